@@ -1,0 +1,58 @@
+//! The one error type.
+
+use std::{fmt::Display, io, path::Path};
+
+/// A result whose error is qieci's.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Whose fault an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A wrong option or setting. The command exits with 2.
+    Usage,
+    /// Damaged or malformed data. The command exits with 1.
+    Data,
+    /// The system refused. The command exits with 1, or with 0 for a closed pipe.
+    Io(io::ErrorKind),
+}
+
+/// A failure, with a message that names the file, the place and the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+impl Error {
+    /// Whose fault this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn usage(message: impl Display) -> Error {
+        Error { kind: ErrorKind::Usage, message: message.to_string() }
+    }
+
+    pub(crate) fn data(message: impl Display) -> Error {
+        Error { kind: ErrorKind::Data, message: message.to_string() }
+    }
+
+    pub(crate) fn io(path: impl AsRef<Path>, cause: io::Error) -> Error {
+        Error { kind: ErrorKind::Io(cause.kind()), message: cause.to_string() }.in_file(path)
+    }
+
+    /// Puts `place` in front of the message.
+    pub(crate) fn at(self, place: impl Display) -> Error {
+        Error { kind: self.kind, message: format!("{place}: {}", self.message) }
+    }
+
+    pub(crate) fn in_file(self, path: impl AsRef<Path>) -> Error {
+        self.at(path.as_ref().display())
+    }
+
+    pub(crate) fn at_line(self, path: impl AsRef<Path>, line: u64) -> Error {
+        self.at(format_args!("{}: line {line}", path.as_ref().display()))
+    }
+}

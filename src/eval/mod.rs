@@ -1,0 +1,1 @@
+//! Scores a segmenter against a gold corpus.

@@ -1,0 +1,1 @@
+//! Staged actors over bounded channels.

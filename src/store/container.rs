@@ -1,0 +1,244 @@
+//! A versioned, checksummed file of named sections. All numbers are little-endian.
+//!
+//! | Bytes | Content |
+//! |---|---|
+//! | 0..8 | magic |
+//! | 8..12 | format version |
+//! | 12..16 | number of sections |
+//! | 16..24 | length of the file |
+//! | 24..32 | XXH3-64 of everything from byte 32 on |
+//! | 32.. | 24 bytes a section: an 8-byte tag, its offset, its length |
+//!
+//! Every section starts at a multiple of 64 bytes, so that it can be read in place as a table.
+
+use std::{io, ops::Range};
+
+use bytemuck::{Pod, Zeroable};
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+use super::{Memory, Table};
+use crate::{Error, Result};
+
+/// The name of a section.
+pub(crate) type Tag = [u8; 8];
+
+/// One kind of stored file.
+#[derive(Clone, Copy)]
+pub(crate) struct Format {
+    pub(crate) magic: [u8; 8],
+    pub(crate) version: u32,
+    /// What users call it, for messages.
+    pub(crate) name: &'static str,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Header {
+    magic: [u8; 8],
+    version: u32,
+    sections: u32,
+    length: u64,
+    checksum: u64,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Entry {
+    tag: Tag,
+    offset: u64,
+    length: u64,
+}
+
+const HEADER: usize = size_of::<Header>();
+const ALIGN: usize = 64;
+
+/// An opened file. A clone shares its bytes.
+#[derive(Clone)]
+pub(crate) struct Container {
+    memory: Memory,
+    format: Format,
+    header: Header,
+    directory: Table<Entry>,
+}
+
+impl Container {
+    /// Checks the magic, the version, the length and the checksum.
+    pub(crate) fn open(memory: Memory, format: Format) -> Result<Container> {
+        let container = Container::open_trusted(memory, format)?;
+        if xxh3_64(&container.memory[HEADER..]) != container.header.checksum {
+            return Err(container.damaged("its checksum does not match"));
+        }
+        Ok(container)
+    }
+
+    /// Skips the checksum, which would touch every page: for bytes that are part of the program.
+    pub(crate) fn open_trusted(memory: Memory, format: Format) -> Result<Container> {
+        let name = format.name;
+        if !memory.starts_with(&format.magic) {
+            return Err(Error::data(format_args!("not a qieci {name} file")));
+        }
+        let cut_off =
+            || Error::data(format_args!("the {name} is damaged: it is cut off after {} bytes", memory.len()));
+        let header: Header = bytemuck::pod_read_unaligned(memory.get(..HEADER).ok_or_else(cut_off)?);
+        if header.version != format.version {
+            return Err(Error::data(format_args!(
+                "the {name} has format version {}, and this qieci reads version {}: it is damaged, or needs a newer qieci",
+                header.version, format.version
+            )));
+        }
+        if header.length > memory.len() as u64 {
+            return Err(cut_off());
+        }
+        let directory = (header.sections as usize)
+            .checked_mul(size_of::<Entry>())
+            .and_then(|length| Table::<Entry>::new(&memory, HEADER..HEADER.checked_add(length)?))
+            .filter(|directory| {
+                header.length == memory.len() as u64 && directory_fills(directory, header.length)
+            })
+            .ok_or_else(|| {
+                Error::data(format_args!("the {name} is damaged: its header does not fit the file"))
+            })?;
+        Ok(Container { memory, format, header, directory })
+    }
+
+    pub(crate) fn has(&self, tag: &Tag) -> bool {
+        self.place(tag).is_some()
+    }
+
+    /// A section as a table of plain values.
+    pub(crate) fn table<T: Pod>(&self, tag: &Tag) -> Result<Table<T>> {
+        self.place(tag).and_then(|place| Table::new(&self.memory, place)).ok_or_else(|| self.bad_section(tag))
+    }
+
+    /// A section that holds exactly one value.
+    pub(crate) fn value<T: Pod>(&self, tag: &Tag) -> Result<T> {
+        bytemuck::try_pod_read_unaligned(&self.table::<u8>(tag)?).map_err(|_| self.bad_section(tag))
+    }
+
+    /// The error for a section whose content makes no sense.
+    pub(crate) fn bad_section(&self, tag: &Tag) -> Error {
+        self.damaged(&format!("section {} is missing or malformed", tag.trim_ascii().escape_ascii()))
+    }
+
+    /// Identifies the content.
+    pub(crate) fn checksum(&self) -> u64 {
+        self.header.checksum
+    }
+
+    /// The whole file.
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.memory
+    }
+
+    /// A copy of every section, to make a changed file from.
+    pub(crate) fn to_sections(&self) -> Sections {
+        let copy = |entry: &Entry| (entry.tag, self.memory[entry.place()].to_vec());
+        Sections(self.directory.iter().map(copy).collect())
+    }
+
+    fn place(&self, tag: &Tag) -> Option<Range<usize>> {
+        self.directory.iter().find(|entry| entry.tag == *tag).map(Entry::place)
+    }
+
+    fn damaged(&self, cause: &str) -> Error {
+        Error::data(format_args!("the {} is damaged: {cause}", self.format.name))
+    }
+}
+
+impl Entry {
+    fn place(&self) -> Range<usize> {
+        self.offset as usize..(self.offset + self.length) as usize
+    }
+}
+
+/// Whether the sections follow the directory and one another up to the end of the file.
+fn directory_fills(directory: &[Entry], length: u64) -> bool {
+    let end = directory.iter().try_fold((HEADER + size_of_val(directory)) as u64, |end, entry| {
+        (Some(entry.offset) == end.checked_next_multiple_of(ALIGN as u64)).then_some(())?;
+        entry.offset.checked_add(entry.length)
+    });
+    end == Some(length)
+}
+
+/// The sections of a file that is being made.
+#[derive(Clone, Default)]
+pub(crate) struct Sections(Vec<(Tag, Vec<u8>)>);
+
+impl Sections {
+    /// Adds a section, or replaces the one with this tag.
+    pub(crate) fn put<T: Pod>(&mut self, tag: &Tag, values: &[T]) {
+        self.put_bytes(tag, bytemuck::cast_slice(values).to_vec());
+    }
+
+    pub(crate) fn put_bytes(&mut self, tag: &Tag, bytes: Vec<u8>) {
+        self.0.retain(|(other, _)| other != tag);
+        self.0.push((*tag, bytes));
+    }
+
+    pub(crate) fn write(&self, format: Format, out: &mut dyn io::Write) -> io::Result<()> {
+        let mut end = HEADER + self.0.len() * size_of::<Entry>();
+        let mut directory = Vec::new();
+        let mut body: Vec<&[u8]> = Vec::new();
+        for (tag, bytes) in &self.0 {
+            let offset = end.next_multiple_of(ALIGN);
+            directory.push(Entry { tag: *tag, offset: offset as u64, length: bytes.len() as u64 });
+            body.extend([&[0; ALIGN][..offset - end], bytes]);
+            end = offset + bytes.len();
+        }
+        body.insert(0, bytemuck::cast_slice(&directory));
+        let mut checksum = Xxh3::new();
+        body.iter().for_each(|part| checksum.update(part));
+        let header = Header {
+            magic: format.magic,
+            version: format.version,
+            sections: self.0.len() as u32,
+            length: end as u64,
+            checksum: checksum.digest(),
+        };
+        out.write_all(bytemuck::bytes_of(&header))?;
+        body.iter().try_for_each(|part| out.write_all(part))
+    }
+
+    /// The file, in memory.
+    pub(crate) fn seal(&self, format: Format) -> Result<Container> {
+        let mut bytes = Vec::new();
+        self.write(format, &mut bytes).map_err(|cause| Error::io(format.name, cause))?;
+        Container::open_trusted(Memory::copy_of(&bytes), format)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FORMAT: Format = Format { magic: *b"TESTFILE", version: 1, name: "sample" };
+
+    fn sample() -> Vec<u8> {
+        let mut sections = Sections::default();
+        sections.put(b"numbers ", &[1u32, 2, 3]);
+        sections.put::<u8>(b"empty   ", &[]);
+        sections.seal(FORMAT).unwrap().bytes().to_vec()
+    }
+
+    #[test]
+    fn sections_come_back() {
+        let container = Container::open(Memory::copy_of(&sample()), FORMAT).unwrap();
+        assert_eq!(*container.table::<u32>(b"numbers ").unwrap(), [1, 2, 3]);
+        assert!(container.table::<u64>(b"empty   ").unwrap().is_empty());
+        assert!(container.table::<u64>(b"numbers ").is_err());
+        assert!(!container.has(b"other   "));
+    }
+
+    #[test]
+    fn every_truncation_and_flipped_bit_is_refused() {
+        let good = sample();
+        for at in 0..good.len() {
+            assert!(Container::open(Memory::copy_of(&good[..at]), FORMAT).is_err(), "cut at {at}");
+            for bit in 0..8 {
+                let mut bad = good.clone();
+                bad[at] ^= 1 << bit;
+                assert!(Container::open(Memory::copy_of(&bad), FORMAT).is_err(), "byte {at}, bit {bit}");
+            }
+        }
+    }
+}

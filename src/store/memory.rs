@@ -1,0 +1,118 @@
+//! Bytes that are embedded, mapped or owned, and typed tables inside them.
+
+use std::{fs::File, io::Read, marker::PhantomData, ops::Deref, path::Path, sync::Arc};
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::{Error, Result};
+
+#[cfg(target_endian = "big")]
+compile_error!("models and lexicons are little-endian and are used in place");
+
+/// Gives embedded bytes the alignment of a cache line.
+#[repr(C, align(64))]
+pub(crate) struct Aligned<B: ?Sized>(pub(crate) B);
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([u8; 64]);
+
+enum Owner {
+    Embedded(&'static [u8]),
+    Mapped(memmap2::Mmap),
+    Owned(Vec<CacheLine>, usize),
+}
+
+/// Immutable bytes that start on a cache line. A clone shares them.
+#[derive(Clone)]
+pub(crate) struct Memory(Arc<Owner>);
+
+impl Memory {
+    pub(crate) fn embedded(bytes: &'static Aligned<[u8]>) -> Memory {
+        Memory(Arc::new(Owner::Embedded(&bytes.0)))
+    }
+
+    pub(crate) fn copy_of(bytes: &[u8]) -> Memory {
+        let mut lines = vec![CacheLine::zeroed(); bytes.len().div_ceil(64)];
+        bytemuck::cast_slice_mut(&mut lines)[..bytes.len()].copy_from_slice(bytes);
+        Memory(Arc::new(Owner::Owned(lines, bytes.len())))
+    }
+
+    /// Maps a file, so that processes share its pages. What cannot be mapped (a pipe) is read.
+    pub(crate) fn map(path: &Path) -> Result<Memory> {
+        let fail = |cause| Error::io(path, cause);
+        let mut file = File::open(path).map_err(fail)?;
+        if file.metadata().map_err(fail)?.is_file() {
+            // SAFETY: the map is only read, as plain numbers, with checked indices. qieci replaces
+            // its files by renaming and never writes to one in place; the manual asks the same of users.
+            if let Ok(map) = unsafe { memmap2::Mmap::map(&file) } {
+                return Ok(Memory(Arc::new(Owner::Mapped(map))));
+            }
+        }
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).map_err(fail)?;
+        Ok(Memory::copy_of(&bytes))
+    }
+}
+
+impl Deref for Memory {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match &*self.0 {
+            Owner::Embedded(bytes) => bytes,
+            Owner::Mapped(map) => map,
+            Owner::Owned(lines, len) => &bytemuck::cast_slice(lines)[..*len],
+        }
+    }
+}
+
+/// A slice of plain values that keeps its [`Memory`] alive.
+#[derive(Clone)]
+pub(crate) struct Table<T> {
+    _memory: Memory,
+    start: *const T,
+    len: usize,
+    values: PhantomData<T>,
+}
+
+// SAFETY: a table only reads immutable bytes, whose owner is Send and Sync.
+unsafe impl<T: Pod> Send for Table<T> {}
+// SAFETY: as above.
+unsafe impl<T: Pod> Sync for Table<T> {}
+
+impl<T: Pod> Table<T> {
+    /// `None` unless `bytes` lies inside `memory`, is aligned, and holds whole values.
+    pub(crate) fn new(memory: &Memory, bytes: std::ops::Range<usize>) -> Option<Table<T>> {
+        let values: &[T] = bytemuck::try_cast_slice(memory.get(bytes)?).ok()?;
+        Some(Table {
+            _memory: memory.clone(),
+            start: values.as_ptr(),
+            len: values.len(),
+            values: PhantomData,
+        })
+    }
+}
+
+impl<T: Pod> Deref for Table<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        // SAFETY: `new` took pointer and length from a checked slice of `_memory`, whose bytes
+        // neither move nor change while it lives.
+        unsafe { std::slice::from_raw_parts(self.start, self.len) }
+    }
+}
+
+/// Asks the processor to fetch `table[index]` soon. Any index is allowed.
+#[inline(always)]
+pub(crate) fn prefetch<T>(table: &[T], index: usize) {
+    let address = table.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, whatever the address, and every x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    let _ = address;
+}

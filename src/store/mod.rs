@@ -1,0 +1,8 @@
+//! Binary files that are used in place: the container that models and lexicons share.
+
+mod container;
+#[allow(unsafe_code)]
+mod memory;
+
+pub(crate) use container::{Container, Format, Sections, Tag};
+pub(crate) use memory::{Aligned, Memory, Table, prefetch};

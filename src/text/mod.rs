@@ -1,0 +1,16 @@
+//! Characters, their folding and classes, and tokens. This module knows no other.
+
+mod chars;
+mod class;
+mod fold;
+mod hash;
+mod sentence;
+mod token;
+
+pub(crate) use chars::{Chars, Gap, PAD};
+pub(crate) use class::Class;
+pub(crate) use fold::{Code, EDGE, code_and_class, codes, fold_keeping_digits};
+pub(crate) use hash::{WordHash, mix};
+pub(crate) use sentence::Sentence;
+pub(crate) use token::Span;
+pub use token::{Token, TokenKind};

@@ -1,0 +1,80 @@
+//! A scratch folder, and the command run inside it.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_qieci");
+
+/// A file of the repository.
+pub fn project_file(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Property-test settings that give the same cases on every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1998),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Scratch {
+        Scratch(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(&path, content).unwrap();
+        path
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The command, ready to spawn in this folder.
+    pub fn command(&self, args: &[&str]) -> std::process::Command {
+        let mut command = std::process::Command::new(BINARY);
+        command.current_dir(self.0.path()).args(args);
+        command
+    }
+
+    /// Runs the command to its end: exit code, standard output, standard error.
+    pub fn run(&self, args: &[&str], stdin: impl AsRef<[u8]>) -> (i32, String, String) {
+        let mut command = assert_cmd::Command::from_std(self.command(args));
+        let done = command.write_stdin(stdin.as_ref()).timeout(Duration::from_secs(300)).output().unwrap();
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        (done.status.code().expect("killed by a signal"), text(&done.stdout), text(&done.stderr))
+    }
+
+    /// Standard output of a run that must succeed.
+    #[track_caller]
+    pub fn ok(&self, args: &[&str], stdin: impl AsRef<[u8]>) -> String {
+        let (code, stdout, stderr) = self.run(args, stdin);
+        assert_eq!(code, 0, "{args:?}: {stderr}");
+        stdout
+    }
+
+    /// Checks that a run exits with `code` and that its message holds every one of `parts`.
+    #[track_caller]
+    pub fn fails(&self, args: &[&str], stdin: impl AsRef<[u8]>, code: i32, parts: &[&str]) {
+        let (actual, _, stderr) = self.run(args, stdin);
+        assert_eq!(actual, code, "{args:?}: {stderr}");
+        for part in parts {
+            assert!(stderr.contains(part), "{args:?}: no {part:?} in {stderr:?}");
+        }
+    }
+}
