@@ -1,11 +1,69 @@
 //! `qieci eval`.
 
-use crate::{Error, Result};
+use std::{io::Write, path::PathBuf};
 
-/// Not built yet
+use rustc_hash::FxHashSet;
+
+use crate::{
+    Error, Result,
+    eval::{Run, Scores, summary::Summary},
+    io::{
+        corpus::{CorpusOptions, read_corpus},
+        settings::Settings,
+    },
+    text::Sentence,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  qieci eval gold.txt
+  qieci eval test.conllu --model my.model --decoder crf --no-rules --json
+  qieci eval gold.txt --train-corpus train.txt";
+
+/// Settings that change which tokens are written, and so have no place in scoring.
+const OUTPUT_SETTINGS: [&str; 4] = ["search", "stopwords", "dropped_kinds", "confidence"];
+
+/// Score a model against segmented text
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+#[command(mut_args = |arg: clap::Arg| if OUTPUT_SETTINGS.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg })]
+pub(super) struct Args {
+    /// The gold corpus: words between spaces, word/TAG or CoNLL-U; - is standard input
+    gold: PathBuf,
+    /// Print one JSON object in place of the table
+    #[arg(long)]
+    json: bool,
+    /// Count as OOV the words that this corpus lacks (repeatable) [default: the model's own corpus]
+    #[arg(long, value_name = "FILE")]
+    train_corpus: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: CorpusOptions,
+    #[command(flatten)]
+    settings: Settings,
+}
 
-pub(super) fn run(_args: Args) -> Result<()> {
-    Err(Error::usage("not built yet"))
+pub(super) fn run(args: Args) -> Result<()> {
+    let settings = &args.settings;
+    if settings.search || !settings.stopwords.is_empty() || !settings.dropped_kinds.is_empty() {
+        return Err(Error::usage(
+            "eval scores every word once, so it takes no --search, --stopwords or --drop",
+        ));
+    }
+    let segmenter = settings.load()?;
+    let model = segmenter.model();
+    let gold = read_corpus(&args.gold, &args.reading)?;
+    if gold.iter().all(|sentence| sentence.words().next().is_none()) {
+        return Err(Error::data("the corpus has no segmented word to score").in_file(&args.gold));
+    }
+    let training =
+        args.train_corpus.iter().map(|path| read_corpus(path, &args.reading)).collect::<Result<Vec<_>>>()?;
+    let vocabulary: FxHashSet<_> = training.iter().flatten().flat_map(Sentence::words).collect();
+
+    let run = Run::of(&segmenter, &gold);
+    let scores = Scores::of(&run.lines, |word| {
+        if training.is_empty() { model.saw_word(word) } else { vocabulary.contains(word) }
+    });
+    let summary = Summary::new(model.choose(settings.decoder)?, &scores, run.agreement.as_ref());
+    let text = if args.json { summary.json() } else { summary.table() };
+    std::io::stdout().write_all(text.as_bytes()).map_err(|cause| Error::io("standard output", cause))
 }

@@ -1,0 +1,123 @@
+//! Precision, recall and consistency over word spans.
+
+use std::collections::BTreeMap;
+
+use super::{Line, overlapping};
+
+/// Some gold words, and how many of them the output has.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Tally {
+    pub(super) words: usize,
+    pub(super) found: usize,
+}
+
+impl Tally {
+    pub(super) fn add(&mut self, found: bool) {
+        self.words += 1;
+        self.found += usize::from(found);
+    }
+
+    /// In percent; `None` without words.
+    pub(super) fn recall(self) -> Option<f64> {
+        (self.words > 0).then(|| percent(self.found, self.words))
+    }
+}
+
+/// The scores of one run. Shares are in percent.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scores {
+    pub(super) sentences: usize,
+    pub(super) output_words: usize,
+    pub(super) all: Tally,
+    pub(super) in_vocabulary: Tally,
+    pub(super) out_of_vocabulary: Tally,
+    /// The entropy, in bits, of how a gold word is cut, given the word (Chang, Galley and Manning 2008).
+    pub(super) consistency: f64,
+}
+
+impl Scores {
+    pub(crate) fn of(lines: &[Line], in_vocabulary: impl Fn(&str) -> bool) -> Scores {
+        let mut scores = Scores { sentences: lines.len(), ..Scores::default() };
+        // Ordered maps, so that the sum of floats is the same on every run.
+        let mut variations = BTreeMap::<&str, BTreeMap<Vec<usize>, usize>>::new();
+        for line in lines {
+            scores.output_words += line.output.len();
+            for span in &line.gold {
+                let word = &line.text[span.clone()];
+                let tokens = overlapping(&line.output, span);
+                let found = tokens == std::slice::from_ref(span);
+                scores.all.add(found);
+                if in_vocabulary(word) { &mut scores.in_vocabulary } else { &mut scores.out_of_vocabulary }
+                    .add(found);
+                let edges = tokens
+                    .first()
+                    .map(|token| token.start)
+                    .into_iter()
+                    .chain(tokens.iter().map(|token| token.end));
+                let cuts = edges.filter(|at| (span.start..=span.end).contains(at)).map(|at| at - span.start);
+                *variations.entry(word).or_default().entry(cuts.collect()).or_default() += 1;
+            }
+        }
+        for counts in variations.values() {
+            let total: usize = counts.values().sum();
+            for &count in counts.values() {
+                scores.consistency +=
+                    count as f64 / scores.all.words as f64 * (total as f64 / count as f64).log2();
+            }
+        }
+        scores
+    }
+
+    pub(crate) fn precision(&self) -> f64 {
+        percent(self.all.found, self.output_words)
+    }
+
+    pub(crate) fn recall(&self) -> f64 {
+        percent(self.all.found, self.all.words)
+    }
+
+    pub(crate) fn f1(&self) -> f64 {
+        percent(2 * self.all.found, self.output_words + self.all.words)
+    }
+}
+
+pub(super) fn percent(part: usize, whole: usize) -> f64 {
+    100.0 * part as f64 / whole.max(1) as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::{Gap, Sentence};
+
+    fn scores(gold: &Sentence, output: &str) -> Scores {
+        let output = Sentence::from_words(output.split(' '));
+        Scores::of(&[Line::new(gold, output.word_ranges())], |word| word != "研究")
+    }
+
+    #[test]
+    fn a_word_is_right_only_at_its_own_place() {
+        let scores = scores(&Sentence::from_words(["人", "人人", "研究", "生命"]), "人人 人 研 究 生命");
+        assert_eq!((scores.precision(), scores.recall()), (20.0, 25.0));
+        assert_eq!(scores.f1(), 200.0 / 9.0);
+        assert_eq!(scores.out_of_vocabulary, Tally { words: 1, found: 0 });
+        assert_eq!(scores.in_vocabulary, Tally { words: 3, found: 1 });
+    }
+
+    #[test]
+    fn consistency_counts_variation_and_not_error() {
+        let gold = Sentence::from_words(["研究", "的", "研究", "了"]);
+        assert_eq!(scores(&gold, "研 究 的 研 究 了").consistency, 0.0);
+        // Half the words are 研究, whose two variations are one bit: inside the word, or at its edge.
+        assert_eq!(scores(&gold, "研 究 的 研究 了").consistency, 0.5);
+        assert_eq!(scores(&gold, "研究 的 研究了").consistency, 0.5);
+    }
+
+    #[test]
+    fn unsegmented_stretches_are_not_scored() {
+        let mut gold = Sentence::from_words(["研究"]);
+        gold.push("很有意思", Gap::Free);
+        assert_eq!(scores(&gold, "研究 很 有意思").f1(), 100.0);
+        assert_eq!(scores(&gold, "研究很 有意思").output_words, 1);
+    }
+}

@@ -1,0 +1,81 @@
+//! The figures of a run, listed once for the table, the JSON object and the report.
+
+use super::{Agreement, Scores, scores::percent};
+use crate::Decoder;
+
+pub(super) enum Value {
+    Name(&'static str),
+    Count(usize),
+    /// `None` where there was nothing to take a share of.
+    Percent(Option<f64>),
+    Bits(f64),
+}
+
+pub(super) struct Figure {
+    pub(super) key: &'static str,
+    pub(super) label: &'static str,
+    pub(super) value: Value,
+}
+
+impl Figure {
+    pub(super) fn shown(&self) -> String {
+        match self.value {
+            Value::Name(name) => name.to_owned(),
+            Value::Count(count) => count.to_string(),
+            Value::Percent(Some(share)) => format!("{share:.2}"),
+            Value::Percent(None) => "n/a".to_owned(),
+            Value::Bits(bits) => format!("{bits:.4}"),
+        }
+    }
+}
+
+/// What `qieci eval` prints.
+pub(crate) struct Summary(pub(super) Vec<Figure>);
+
+impl Summary {
+    pub(crate) fn new(decoder: Decoder, scores: &Scores, agreement: Option<&Agreement>) -> Summary {
+        use Value::*;
+        let share = |share| Percent(Some(share));
+        let unseen = scores.out_of_vocabulary;
+        let mut figures = vec![
+            ("decoder", "Decoder", Name(decoder.name())),
+            ("sentences", "Sentences", Count(scores.sentences)),
+            ("gold_words", "Gold words", Count(scores.all.words)),
+            ("output_words", "Output words", Count(scores.output_words)),
+            ("correct_words", "Correct words", Count(scores.all.found)),
+            ("precision", "Precision", share(scores.precision())),
+            ("recall", "Recall", share(scores.recall())),
+            ("f1", "F1", share(scores.f1())),
+            ("oov_rate", "OOV rate", share(percent(unseen.words, scores.all.words))),
+            ("oov_recall", "OOV recall", Percent(unseen.recall())),
+            ("iv_recall", "In-vocabulary recall", Percent(scores.in_vocabulary.recall())),
+            ("consistency", "Consistency (bits)", Bits(scores.consistency)),
+        ];
+        if let Some(agreement) = agreement {
+            figures.extend([
+                ("dual_searches", "Dual searches", Count(agreement.searches())),
+                ("agree_at_once", "Agree at once", share(agreement.within(1))),
+                ("agree_within_100", "Agree in 100 rounds", share(agreement.within(100))),
+            ]);
+        }
+        Summary(figures.into_iter().map(|(key, label, value)| Figure { key, label, value }).collect())
+    }
+
+    pub(crate) fn table(&self) -> String {
+        self.0.iter().map(|figure| format!("{:<22}{:>10}\n", figure.label, figure.shown())).collect()
+    }
+
+    /// One object on one line, with the table's order and unrounded numbers.
+    pub(crate) fn json(&self) -> String {
+        let member = |figure: &Figure| {
+            let value: serde_json::Value = match figure.value {
+                Value::Name(name) => name.into(),
+                Value::Count(count) => count.into(),
+                Value::Percent(share) => share.into(),
+                Value::Bits(bits) => bits.into(),
+            };
+            format!("\"{}\":{value}", figure.key)
+        };
+        format!("{{{}}}\n", self.0.iter().map(member).collect::<Vec<_>>().join(","))
+    }
+}

@@ -1,0 +1,135 @@
+//! CoNLL-U: a word a line in ten columns, and a blank line after each sentence.
+
+use super::{on_line, quoted};
+use crate::{
+    Error, Result,
+    text::{Gap, Sentence},
+};
+
+const COLUMNS: usize = 10;
+
+/// Whether most of the first lines, comments apart, are numbered rows of columns.
+pub(super) fn is_likely(lines: &[String]) -> bool {
+    let rows = || lines.iter().map(|line| line.trim()).filter(|line| !is_comment_or_blank(line)).take(200);
+    // Columns parted by spaces count too: they get an error, where plain words would be a misreading.
+    let is_row = |line: &&str| {
+        let mut fields = line.split_whitespace();
+        fields.next().and_then(Id::parse).is_some()
+            && (line.split('\t').count() == COLUMNS || fields.filter(|&field| field == "_").count() > 1)
+    };
+    2 * rows().filter(is_row).count() > rows().count()
+}
+
+fn is_comment_or_blank(line: &str) -> bool {
+    line.is_empty() || line.starts_with('#')
+}
+
+enum Id {
+    Word(u32),
+    /// One written token that stands for the words up to this one.
+    MultiWord {
+        last: u32,
+    },
+    /// A word that the text leaves out.
+    EmptyNode,
+}
+
+impl Id {
+    fn parse(field: &str) -> Option<Id> {
+        let numbers = |(first, second): (&str, &str)| first.parse::<u32>().and(second.parse()).ok();
+        match (field.split_once('-'), field.split_once('.')) {
+            (Some(range), _) => numbers(range).map(|last| Id::MultiWord { last }),
+            (_, Some(decimal)) => numbers(decimal).map(|_| Id::EmptyNode),
+            _ => field.parse().ok().map(Id::Word),
+        }
+    }
+}
+
+struct MultiWord<'l> {
+    written: &'l str,
+    last: u32,
+    words: Vec<&'l str>,
+}
+
+#[derive(Default)]
+struct Reader<'l> {
+    corpus: Vec<Sentence>,
+    sentence: Sentence,
+    words: u32,
+    multi_word: Option<MultiWord<'l>>,
+}
+
+pub(super) fn parse(lines: &[String]) -> Result<Vec<Sentence>> {
+    let mut reader = Reader::default();
+    for (index, line) in lines.iter().enumerate() {
+        reader.read(line.trim()).map_err(|error| on_line(error, index))?;
+    }
+    reader.end_sentence().map_err(|error| on_line(error, lines.len().saturating_sub(1)))?;
+    Ok(reader.corpus)
+}
+
+impl<'l> Reader<'l> {
+    fn read(&mut self, line: &'l str) -> Result<()> {
+        if is_comment_or_blank(line) {
+            return Ok(());
+        }
+        let fields: Vec<_> = line.split('\t').collect();
+        if fields.len() != COLUMNS {
+            let count = fields.len();
+            return Err(Error::data(format_args!(
+                "CoNLL-U has ten columns between tabs, and this line has {count}"
+            )));
+        }
+        let id = Id::parse(fields[0].trim())
+            .ok_or_else(|| Error::data(format_args!("{} is not a CoNLL-U word number", quoted(fields[0]))))?;
+        let form = fields[1];
+        if form.is_empty() {
+            return Err(Error::data("the word, in the second column, is missing"));
+        }
+        // The numbers mark the sentences, so that lost or doubled blank lines do no harm.
+        if self.words > 0 && fields[0].split('-').next() == Some("1") {
+            self.end_sentence()?;
+        }
+        match id {
+            Id::Word(number) if number == self.words + 1 => self.word(form),
+            Id::MultiWord { last } if self.multi_word.is_none() && last > self.words => {
+                self.multi_word = Some(MultiWord { written: form, last, words: Vec::new() });
+            }
+            Id::EmptyNode => {}
+            _ => {
+                let (found, due) = (fields[0], self.words + 1);
+                return Err(Error::data(format_args!("word {found} stands where word {due} is due")));
+            }
+        }
+        Ok(())
+    }
+
+    fn word(&mut self, form: &'l str) {
+        self.words += 1;
+        let Some(token) = &mut self.multi_word else { return self.push(form) };
+        token.words.push(form);
+        if let Some(token) = self.multi_word.take_if(|token| token.last == self.words) {
+            // Words that are not spans of the text (甭 for 不 用) cannot be cut out of it.
+            if token.words.concat() == token.written {
+                token.words.iter().for_each(|word| self.push(word));
+            } else {
+                self.push(token.written);
+            }
+        }
+    }
+
+    /// White space is always a boundary, inside a form too.
+    fn push(&mut self, form: &str) {
+        form.split_whitespace().for_each(|word| self.sentence.push(word, Gap::Join));
+    }
+
+    fn end_sentence(&mut self) -> Result<()> {
+        if let Some(token) = &self.multi_word {
+            let written = quoted(token.written);
+            return Err(Error::data(format_args!("the sentence ends inside the multi-word token {written}")));
+        }
+        self.words = 0;
+        self.corpus.push(std::mem::take(&mut self.sentence));
+        Ok(())
+    }
+}

@@ -1,0 +1,53 @@
+//! Tells a corpus's format from its content, and refuses what would be misread as plain words.
+
+use super::{CorpusFormat, conllu, on_line, quoted, tagged};
+use crate::{Error, Result, text::code_and_class};
+
+/// No standard's words come near this many Han characters on average; raw sentences pass it.
+const UNSEGMENTED_LENGTH: usize = 7;
+
+pub(super) fn format(lines: &[String]) -> Result<CorpusFormat> {
+    if conllu::is_likely(lines) {
+        return Ok(CorpusFormat::Conllu);
+    }
+    if tagged::separator(lines).is_some() {
+        return Ok(CorpusFormat::Tagged);
+    }
+    let doubt = |what: &str| {
+        Error::data(format_args!("{what}; to read it as words between spaces, pass --corpus-format words"))
+    };
+    let (mut han, mut words, mut rows, mut tag_rows) = (0, 0, 0, 0);
+    for (index, line) in lines.iter().enumerate() {
+        for word in line.split_whitespace() {
+            let length = word.chars().filter(|&written| code_and_class(written).1.is_han()).count();
+            if length > 1 && word.contains('{') && word.contains('}') {
+                let what =
+                    format!("{} looks partly segmented, which needs --corpus-format partial", quoted(word));
+                return Err(on_line(doubt(&what), index));
+            }
+            han += length;
+            words += usize::from(length > 0);
+        }
+        rows += usize::from(!line.trim().is_empty());
+        tag_rows += usize::from(is_character_and_tag(line));
+    }
+    if han > UNSEGMENTED_LENGTH * words {
+        return Err(doubt(&format!(
+            "the text looks unsegmented: its words average {} characters",
+            han / words
+        )));
+    }
+    if rows > 1 && tag_rows * 10 > rows * 9 {
+        return Err(doubt("the text looks like one character and its tag a line, which qieci does not read"));
+    }
+    Ok(CorpusFormat::Words)
+}
+
+fn is_character_and_tag(line: &str) -> bool {
+    let mut fields = line.split_whitespace();
+    matches!(
+        (fields.next(), fields.next(), fields.next()),
+        (Some(character), Some(tag), None)
+            if character.chars().count() == 1 && matches!(tag.split('-').next(), Some("B" | "M" | "I" | "E" | "S"))
+    )
+}

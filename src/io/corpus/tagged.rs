@@ -1,0 +1,85 @@
+//! `word/TAG` as People's Daily writes it, and `word_TAG` as the Chinese Treebank does.
+
+use super::quoted;
+use crate::{
+    Error, Result,
+    text::{Gap, Sentence},
+};
+
+/// The character that joins word and tag in most tokens, if there is one.
+pub(super) fn separator(lines: &[String]) -> Option<char> {
+    let sample = || lines.iter().flat_map(|line| line.split_whitespace()).take(5000);
+    ['/', '_'].into_iter().find(|&separator| {
+        let tagged = |token| untag(without_closer(token, separator).unwrap_or(token), separator).is_some();
+        2 * sample().filter(|&token| tagged(token)).count() > sample().count()
+    })
+}
+
+/// The words of a line. A compound, `[中央/n 电台/n]nt`, gives its parts.
+pub(super) fn parse(line: &str, separator: char) -> Result<Sentence> {
+    let mut sentence = Sentence::default();
+    let mut open = 0_usize;
+    for (index, token) in line.split_whitespace().enumerate() {
+        let mut rest = token;
+        let mut closed = 0;
+        while let Some(inner) = without_closer(rest, separator) {
+            (rest, closed) = (inner, closed + 1);
+        }
+        if !rest.is_empty() {
+            let mut word = untag(rest, separator).ok_or_else(|| {
+                Error::data(format_args!(
+                    "{} is not word{separator}TAG; if the corpus has no tags, pass --corpus-format words",
+                    quoted(token)
+                ))
+            })?;
+            while word.len() > 1 && word.starts_with('[') && !word.contains(']') {
+                (word, open) = (&word[1..], open + 1);
+            }
+            if index > 0 || !is_line_id(word) {
+                sentence.push(without_reading(word), Gap::Join);
+            }
+        }
+        open = open.checked_sub(closed).ok_or_else(|| {
+            Error::data(format_args!("{} closes a compound that no \"[\" opened", quoted(token)))
+        })?;
+    }
+    if open > 0 {
+        return Err(Error::data("a compound opens with \"[\" and is not closed"));
+    }
+    Ok(sentence)
+}
+
+fn is_tag(tag: &str) -> bool {
+    tag.starts_with(|first: char| first.is_ascii_alphabetic())
+        && tag.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_!$".contains(&byte))
+}
+
+fn untag(token: &str, separator: char) -> Option<&str> {
+    // People's Daily marks a few doubtful tags with `/%`.
+    let (word, tag) = token.strip_suffix("/%").unwrap_or(token).rsplit_once(separator)?;
+    (!word.is_empty() && is_tag(tag)).then_some(word)
+}
+
+/// The token without the `]nt` or `]/nt` that ends a compound. `]/w` and `[笑]/x` are words.
+fn without_closer(token: &str, separator: char) -> Option<&str> {
+    let (inner, tag) = token.rsplit_once(']')?;
+    let closes = match tag.strip_prefix(separator) {
+        Some(tag) => is_tag(tag) && untag(inner, separator).is_some(),
+        None => is_tag(tag),
+    };
+    closes.then_some(inner)
+}
+
+/// People's Daily numbers its paragraphs: `19980101-01-001-002`.
+fn is_line_id(word: &str) -> bool {
+    word.split('-').map(str::len).eq([8, 2, 3, 3])
+        && word.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-')
+}
+
+/// Later editions give the reading of a character that has several: `地{de5}`.
+fn without_reading(word: &str) -> &str {
+    match word.strip_suffix('}').and_then(|word| word.rsplit_once('{')) {
+        Some((bare, reading)) if !bare.is_ascii() && is_tag(reading) => bare,
+        _ => word,
+    }
+}
