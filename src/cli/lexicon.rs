@@ -1,11 +1,163 @@
 //! `qieci lexicon`.
 
-use crate::{Error, Result};
+use std::{
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
 
-/// Not built yet
+use crate::{
+    Error, Lexicon, Result,
+    io::{
+        files,
+        lexicon::{Reading, Source},
+    },
+    lexicon::{Builder, FORMAT, LONGEST_EVIDENCE},
+};
+
+/// Compile and inspect lexicons: big word lists that the model reads as evidence
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  qieci lexicon build dict.txt titles.gz places.scel -o big.lex
+  qieci lexicon lookup big.lex 长江大桥
+  qieci cut --lexicon big.lex corpus.txt")]
+pub(super) struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
 
-pub(super) fn run(_args: Args) -> Result<()> {
-    Err(Error::usage("not built yet"))
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Merge word lists into one compiled lexicon
+    #[command(after_help = "Formats, recognised by content, compressed or not:
+  plain lists, jieba, THUOCL, IK, Rime, CC-CEDICT, Sogou .scel, Wikipedia title dumps, compiled lexicons
+
+Examples:
+  qieci lexicon build dict.txt zhwiki-latest-all-titles-in-ns0.gz places.scel -o big.lex
+  qieci lexicon build big.lex new-words.txt -o big.lex")]
+    Build {
+        /// Word lists; - is standard input
+        #[arg(required = true, value_name = "SOURCE")]
+        sources: Vec<PathBuf>,
+        /// Where to write the lexicon; it appears only when complete
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        /// The encoding of the text sources [default: detected for each]
+        #[arg(long, value_name = "NAME")]
+        encoding: Option<String>,
+    },
+    /// Check a lexicon and describe it
+    #[command(after_help = "Example:\n  qieci lexicon info big.lex")]
+    Info {
+        /// A compiled lexicon or a word list
+        #[arg(value_name = "FILE")]
+        lexicon: PathBuf,
+    },
+    /// Say whether words are entries, whatever their width, case and script
+    #[command(
+        after_help = "Prints a line a word: the word, `found` or `absent`, and the entries that match, \
+separated by tabs.
+
+Examples:
+  qieci lexicon lookup big.lex 长江大桥 臺灣
+  qieci lexicon lookup big.lex < words.txt"
+    )]
+    Lookup {
+        /// A compiled lexicon or a word list
+        #[arg(value_name = "FILE")]
+        lexicon: PathBuf,
+        /// The words [default: the lines of standard input]
+        #[arg(value_name = "WORD")]
+        words: Vec<String>,
+    },
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    match args.action {
+        Action::Build { sources, output, encoding } => build(&sources, &output, encoding.as_deref()),
+        Action::Info { lexicon } => info(&lexicon),
+        Action::Lookup { lexicon, words } => lookup(&lexicon, &words),
+    }
+}
+
+fn print(text: &str) -> Result<()> {
+    writeln!(io::stdout(), "{text}").map_err(|cause| Error::io("standard output", cause))
+}
+
+fn build(paths: &[PathBuf], output: &Path, encoding: Option<&str>) -> Result<()> {
+    let encoding = encoding.map(files::parse_encoding).transpose()?;
+    let sources = paths.iter().map(|path| Source::open(path)).collect::<Result<Vec<_>>>()?;
+    let target = output.canonicalize().ok();
+    for (path, source) in paths.iter().zip(&sources) {
+        if target.is_some() && path.canonicalize().ok() == target && !source.is_compiled() {
+            return Err(Error::usage("the output would replace this word list").in_file(path));
+        }
+    }
+    let mut builder = Builder::default();
+    let mut report = Vec::new();
+    let (mut accepted, mut skipped) = (0, 0);
+    for (path, source) in paths.iter().zip(&sources) {
+        let reading = source.add_to(&mut builder, encoding)?;
+        accepted += reading.accepted;
+        skipped += reading.skipped_in_all();
+        report.push(describe(path, &reading));
+    }
+    if accepted == 0 {
+        return Err(Error::data(format_args!("the sources hold no entry\n{}", report.join("\n"))));
+    }
+    let compiled = builder.finish()?;
+    files::write_atomically(output, |out| compiled.write(out))?;
+    // The report comes last, so that a reader who has gone away cannot end the build.
+    let (entries, read) = (compiled.entries, accepted + skipped);
+    report.push(format!(
+        "{}: {entries} entries ({read} read, {} merged as duplicates, {skipped} skipped)",
+        output.display(),
+        accepted - entries
+    ));
+    print(&report.join("\n"))
+}
+
+fn describe(path: &Path, reading: &Reading) -> String {
+    let skipped = reading.skipped_in_all();
+    let read = reading.accepted + skipped;
+    let mut text = format!("{}: {}, {read} read, {skipped} skipped", path.display(), reading.format);
+    for (reason, skipped) in &reading.skipped {
+        let place = skipped.first_line.map(|line| format!(" (first at line {line})"));
+        text += &format!("\n  {} skipped: {reason}{}", skipped.count, place.unwrap_or_default());
+    }
+    text
+}
+
+fn info(path: &Path) -> Result<()> {
+    let source = Source::open(path)?;
+    let lexicon = source.load()?;
+    let (mut longest, mut unused) = (0, 0);
+    let measure = |word: &str| {
+        let length = word.chars().count();
+        longest = length.max(longest);
+        unused += usize::from(length > LONGEST_EVIDENCE);
+    };
+    lexicon.for_each_word(measure).map_err(|error| error.in_file(path))?;
+    let format = match source.is_compiled() {
+        true => format!("compiled lexicon, version {}", FORMAT.version),
+        false => "word list, compiled each time it is loaded".to_owned(),
+    };
+    print(&format!(
+        "format: {format}\nentries: {}\nlongest entry: {longest} characters\n\
+         too long to be evidence: {unused}\ncompiled size: {} bytes\nchecksum: {:016x}",
+        lexicon.entries(),
+        lexicon.file().bytes().len(),
+        lexicon.file().checksum()
+    ))
+}
+
+fn lookup(path: &Path, words: &[String]) -> Result<()> {
+    let lexicon = Lexicon::open(path)?;
+    let answer = |word: &str| match lexicon.spellings(word).map_err(|error| error.in_file(path))? {
+        entries if entries.is_empty() => print(&format!("{word}\tabsent")),
+        entries => print(&format!("{word}\tfound\t{}", entries.join(" "))),
+    };
+    if words.is_empty() {
+        return files::read_lines(Path::new("-"), None, |_, line| answer(line.trim()));
+    }
+    words.iter().try_for_each(|word| answer(word))
 }

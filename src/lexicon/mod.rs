@@ -1,33 +1,140 @@
 //! Word lists: the big compiled lexicon, which is evidence, and user words, which always win.
+//!
+//! A compiled lexicon is a [`Container`] with these sections:
+//!
+//! | Tag | Content |
+//! |---|---|
+//! | `summary` | a [`Summary`] |
+//! | `buckets` | the fingerprints that decoders read: see [`fingerprints`] |
+//! | `index`, `heads`, `blocks` | the entries as they were written: see [`words`] |
 
+mod builder;
+mod fingerprints;
+pub(crate) mod import;
 pub(crate) mod user;
+mod words;
 
-use crate::text::WordHash;
+use std::fmt;
+
+use bytemuck::{Pod, Zeroable};
+
+pub(crate) use self::builder::{Builder, LONGEST_ENTRY, Skip};
+use self::{fingerprints::Fingerprints, words::Words};
+use crate::{
+    Result,
+    store::{Container, Format, Memory, Tag},
+    text::{WordHash, code_and_class},
+};
 
 /// The longest entry that decoders look up, in characters.
 pub(crate) const LONGEST_EVIDENCE: usize = 16;
 
-/// A compiled word list that the model reads as evidence.
+/// No text in any encoding that we read starts like this magic, so a word list is never taken for it.
+pub(crate) const FORMAT: Format = Format { magic: *b"\x89QCLEX\0\n", version: 1, name: "lexicon" };
+
+const SUMMARY: &Tag = b"summary ";
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Summary {
+    entries: u64,
+    /// The buckets that a hash can point to. More may follow, to hold what spills from the last.
+    homes: u64,
+    /// [`folding_digest`] of the program that compiled the file.
+    folding: u64,
+}
+
+/// A compiled word list that the model reads as evidence. A clone shares its memory.
 #[derive(Clone)]
-pub struct Lexicon {}
+pub struct Lexicon {
+    file: Container,
+    entries: usize,
+    fingerprints: Fingerprints,
+    words: Words,
+}
 
 impl Lexicon {
     /// Compiles words in memory.
-    pub fn from_words<W: AsRef<str>>(_words: impl IntoIterator<Item = W>) -> crate::Result<Lexicon> {
-        Ok(Lexicon {})
+    ///
+    /// Words that could never be evidence are left out: empty ones, those with white space or control
+    /// characters inside, and those of more than 64 characters.
+    pub fn from_words<W: AsRef<str>>(words: impl IntoIterator<Item = W>) -> Result<Lexicon> {
+        let mut builder = Builder::default();
+        for word in words {
+            let word = word.as_ref().trim();
+            if Skip::reason_for(word).is_none() {
+                builder.add(word);
+            }
+        }
+        builder.finish()?.into_lexicon()
     }
 
+    /// Uses a compiled file in place, after checking it.
+    pub(crate) fn from_memory(memory: Memory) -> Result<Lexicon> {
+        Lexicon::from_container(Container::open(memory, FORMAT)?)
+    }
+
+    fn from_container(file: Container) -> Result<Lexicon> {
+        let summary: Summary = file.value(SUMMARY)?;
+        let words = Words::open(&file)?;
+        if summary.folding != folding_digest() {
+            tracing::warn!(
+                "the lexicon folds characters as another qieci did; rebuild it to load it at once"
+            );
+            let mut builder = Builder::default();
+            words.for_each(|word| builder.add(word))?;
+            return builder.finish()?.into_lexicon();
+        }
+        let fingerprints = Fingerprints::open(&file, summary.homes)?;
+        Ok(Lexicon { file, entries: summary.entries as usize, fingerprints, words })
+    }
+
+    /// Whether an entry has this hash. Wrong for about 3 in a billion words that are not entries.
     #[inline]
-    pub(crate) fn contains(&self, _word: WordHash) -> bool {
-        false
+    pub(crate) fn contains(&self, word: WordHash) -> bool {
+        self.fingerprints.contains(word.bits())
     }
 
     /// Starts fetching the memory that `contains(word)` will read.
     #[inline]
-    pub(crate) fn prefetch(&self, _word: WordHash) {}
+    pub(crate) fn prefetch(&self, word: WordHash) {
+        self.fingerprints.prefetch(word.bits());
+    }
 
     /// The number of entries.
     pub(crate) fn entries(&self) -> usize {
-        0
+        self.entries
+    }
+
+    /// The entries that equal `word` but for width, case and script.
+    pub(crate) fn spellings(&self, word: &str) -> Result<Vec<String>> {
+        self.words.spellings(word)
+    }
+
+    /// Calls `each` with every entry, in the stored order.
+    pub(crate) fn for_each_word(&self, each: impl FnMut(&str)) -> Result<()> {
+        self.words.for_each(each)
+    }
+
+    /// The compiled file.
+    pub(crate) fn file(&self) -> &Container {
+        &self.file
     }
 }
+
+impl fmt::Debug for Lexicon {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Lexicon").field("entries", &self.entries).finish_non_exhaustive()
+    }
+}
+
+/// Changes when folding or hashing does, either of which would make stored fingerprints and the stored
+/// order miss without a sign.
+fn folding_digest() -> u64 {
+    let characters = ('\0'..='\u{FFFF}').chain(['𠮷']);
+    let codes = characters.map(|written| code_and_class(written).0);
+    WordHash::of(codes).bits()
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,31 @@
+//! Wikimedia's `all-titles-in-ns0` and `all-titles` dumps, which write a space as `_`.
+
+use super::{Entry, Item};
+use crate::lexicon::Skip;
+
+pub(crate) struct Titles {
+    has_namespaces: bool,
+}
+
+impl Titles {
+    pub(super) fn with_header(line: &str) -> Option<Titles> {
+        match line {
+            "page_title" => Some(Titles { has_namespaces: false }),
+            "page_namespace\tpage_title" => Some(Titles { has_namespaces: true }),
+            _ => None,
+        }
+    }
+
+    pub(super) fn parse<'s>(&self, line: &'s str) -> Item<'s> {
+        let title = match line.split_once('\t') {
+            _ if !self.has_namespaces => line,
+            Some(("0", title)) => title,
+            Some(_) => return Err(Skip::NotAnArticle),
+            None => return Err(Skip::Malformed),
+        };
+        // 苹果_(电影) names the word 苹果.
+        let qualified = title.strip_suffix(')').and_then(|title| title.rsplit_once("_("));
+        let name = qualified.map_or(title, |(name, _)| name);
+        if name.contains('_') { Err(Skip::WhiteSpace) } else { Ok(Entry::bare(name)) }
+    }
+}

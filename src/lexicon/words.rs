@@ -1,0 +1,159 @@
+//! The cold part of a lexicon: its entries as they were written, sorted by [`Rank`], in zstd blocks.
+//!
+//! `index` has a [`Block`] for each block, which points into `blocks` and into `heads`, where the block's
+//! first entry stands in UTF-8. A decompressed block is little-endian UTF-16 with shared prefixes left
+//! out: first two bytes an entry (the units it shares with the entry before, and the units that follow),
+//! then all those units.
+
+use std::{cmp::Ordering, ops::Range};
+
+use bytemuck::{Pod, Zeroable};
+
+use super::LONGEST_ENTRY;
+use crate::{
+    Error, Result,
+    store::{Container, Sections, Table, Tag},
+    text::fold_keeping_digits,
+};
+
+const INDEX: &Tag = b"index   ";
+const HEADS: &Tag = b"heads   ";
+const BLOCKS: &Tag = b"blocks  ";
+
+const BLOCK_ENTRIES: usize = 2048;
+const LARGEST_BLOCK: usize = BLOCK_ENTRIES * (2 + 4 * LONGEST_ENTRY);
+const ZSTD_LEVEL: i32 = 3;
+
+/// Orders words so that spellings of one word are neighbours. Most comparisons end at `prefix`.
+#[derive(Clone, Copy)]
+pub(super) struct Rank<'w> {
+    prefix: u64,
+    pub(super) word: &'w str,
+}
+
+impl<'w> Rank<'w> {
+    pub(super) fn of(word: &'w str) -> Rank<'w> {
+        let first_four = folded(word).chain(['\0'; 4]).take(4);
+        Rank { prefix: first_four.fold(0, |prefix, next| prefix << 16 | u64::from(next).min(0xFFFF)), word }
+    }
+
+    /// Equal for spellings of one word.
+    #[inline]
+    pub(super) fn compare(&self, other: &Rank) -> Ordering {
+        self.prefix.cmp(&other.prefix).then_with(|| folded(self.word).cmp(folded(other.word)))
+    }
+}
+
+fn folded(word: &str) -> impl Iterator<Item = char> {
+    word.chars().map(fold_keeping_digits)
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Block {
+    entries: u64,
+    head: [u64; 2],
+    frame: [u64; 2],
+}
+
+fn range([start, end]: [u64; 2]) -> Range<usize> {
+    start as usize..end as usize
+}
+
+#[derive(Clone)]
+pub(super) struct Words {
+    index: Table<Block>,
+    heads: Table<u8>,
+    frames: Table<u8>,
+}
+
+impl Words {
+    pub(super) fn open(file: &Container) -> Result<Words> {
+        Ok(Words { index: file.table(INDEX)?, heads: file.table(HEADS)?, frames: file.table(BLOCKS)? })
+    }
+
+    pub(super) fn for_each(&self, mut each: impl FnMut(&str)) -> Result<()> {
+        self.index.iter().try_for_each(|block| self.unpack(block, &mut each))
+    }
+
+    pub(super) fn spellings(&self, word: &str) -> Result<Vec<String>> {
+        let wanted = Rank::of(word);
+        let order = |block: &Block| {
+            let head = self.heads.get(range(block.head)).and_then(|head| str::from_utf8(head).ok());
+            Rank::of(head.unwrap_or_default()).compare(&wanted)
+        };
+        let first = self.index.partition_point(|block| order(block).is_lt()).saturating_sub(1);
+        let mut found = Vec::new();
+        for block in self.index[first..].iter().take_while(|block| order(block).is_le()) {
+            self.unpack(block, &mut |entry| {
+                if folded(entry).eq(folded(word)) {
+                    found.push(entry.to_owned());
+                }
+            })?;
+        }
+        Ok(found)
+    }
+
+    fn unpack(&self, block: &Block, each: &mut impl FnMut(&str)) -> Result<()> {
+        self.frames
+            .get(range(block.frame))
+            .and_then(|frame| zstd::bulk::decompress(frame, LARGEST_BLOCK).ok())
+            .and_then(|bytes| decode(&bytes, block.entries as usize, each))
+            .ok_or_else(|| Error::data("the lexicon is damaged: a block of its entries cannot be read"))
+    }
+}
+
+fn decode(bytes: &[u8], entries: usize, each: &mut impl FnMut(&str)) -> Option<()> {
+    let (lengths, units) = bytes.split_at_checked(entries.checked_mul(2)?)?;
+    let mut units = units.as_chunks().0.iter().map(|&unit| u16::from_le_bytes(unit));
+    let (mut current, mut word) = (Vec::new(), String::new());
+    for &[shared, added] in lengths.as_chunks().0 {
+        current.truncate(shared.into());
+        current.extend(units.by_ref().take(added.into()));
+        word.clear();
+        for character in char::decode_utf16(current.iter().copied()) {
+            word.push(character.ok()?);
+        }
+        if current.len() != usize::from(shared) + usize::from(added) || word.chars().count() > LONGEST_ENTRY {
+            return None;
+        }
+        each(&word);
+    }
+    Some(())
+}
+
+fn encode(entries: &[Rank]) -> Vec<u8> {
+    let (mut lengths, mut units) = (Vec::new(), Vec::new());
+    let (mut previous, mut current) = (Vec::new(), Vec::new());
+    for entry in entries {
+        current.clear();
+        current.extend(entry.word.encode_utf16());
+        let shared = previous.iter().zip(&current).take_while(|(a, b)| a == b).count();
+        lengths.extend([shared as u8, (current.len() - shared) as u8]);
+        units.extend_from_slice(&current[shared..]);
+        std::mem::swap(&mut previous, &mut current);
+    }
+    [&lengths, bytemuck::cast_slice::<u16, u8>(&units)].concat()
+}
+
+/// Adds sorted entries to a file.
+pub(super) fn write(sorted: &[Rank], sections: &mut Sections) -> Result<()> {
+    let fail = |cause| Error::io("compressing the lexicon", cause);
+    let append = |section: &mut Vec<u8>, bytes: &[u8]| {
+        section.extend_from_slice(bytes);
+        [(section.len() - bytes.len()) as u64, section.len() as u64]
+    };
+    let mut compressor = zstd::bulk::Compressor::new(ZSTD_LEVEL).map_err(fail)?;
+    let (mut index, mut heads, mut frames) = (Vec::new(), Vec::new(), Vec::new());
+    for entries in sorted.chunks(BLOCK_ENTRIES) {
+        index.push(Block {
+            entries: entries.len() as u64,
+            head: append(&mut heads, entries[0].word.as_bytes()),
+            frame: append(&mut frames, &compressor.compress(&encode(entries)).map_err(fail)?),
+        });
+    }
+    sections.put(INDEX, &index);
+    sections.put_bytes(HEADS, heads);
+    sections.put_bytes(BLOCKS, frames);
+    Ok(())
+}
