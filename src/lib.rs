@@ -6,6 +6,7 @@
 // A module imports only from those above it.
 mod error;
 
+mod kernel;
 mod store;
 mod text;
 
@@ -35,3 +36,13 @@ pub use lexicon::Lexicon;
 pub use model::{Decoder, Model};
 pub use segmenter::{Buffer, Segmenter, SegmenterBuilder};
 pub use text::{Token, TokenKind};
+
+pub(crate) fn knob(name: &'static str, default: f32) -> f32 {
+    static K: std::sync::OnceLock<Vec<(String, f32)>> = std::sync::OnceLock::new();
+    let k = K.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
+            .collect()
+    });
+    k.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
+}

@@ -1,48 +1,159 @@
 //! `qieci train`.
 
-use std::path::PathBuf;
+use std::{
+    io::Write,
+    num::NonZeroUsize,
+    path::{Path, PathBuf},
+};
+
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::{
-    Decoder, Lexicon, Result,
-    io::{corpus, files},
-    train::{self, Task},
+    Decoder, Error, Lexicon, Model, Result, Segmenter, eval,
+    io::{corpus, files, lexicon::read_word_list},
+    text::Sentence,
+    train::{self, Task, WordList, Words},
 };
 
 /// Train a model on segmented text
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  qieci train corpus.txt --dev dev.txt -o my.model
+  qieci train corpus.conllu --closed --decoder latent -o latent.model
+  qieci train labelled.txt --from default -o tuned.model")]
 pub(super) struct Args {
+    /// Words separated by spaces, word/TAG or CoNLL-U; compressed or not
     #[arg(required = true)]
     corpus: Vec<PathBuf>,
-    #[arg(short, long)]
+    /// Write the model here
+    #[arg(short, long, value_name = "MODEL")]
     output: PathBuf,
-    #[arg(long, default_value = "joint")]
-    decoder: Decoder,
-    #[arg(long)]
-    lexicon: Vec<PathBuf>,
-    #[arg(long)]
+    /// crf, joint, perceptron, dual, dual-gated, generative or latent [default: joint, or that of --from]
+    #[arg(long, value_name = "NAME")]
+    decoder: Option<Decoder>,
+    /// Use no word list but the corpus's own
+    #[arg(long, conflicts_with_all = ["words", "lexicons", "from"])]
     closed: bool,
-    #[arg(long)]
-    epochs: Option<usize>,
-    #[arg(long, default_value_t = 1)]
+    /// Build this word list into the model, in place of the embedded model's (repeatable)
+    #[arg(long, value_name = "FILE", conflicts_with = "from")]
+    words: Vec<PathBuf>,
+    /// Learn how far to trust this lexicon; it stays outside the model (repeatable)
+    #[arg(long = "lexicon", value_name = "FILE")]
+    lexicons: Vec<PathBuf>,
+    /// Fine-tune this model; `default` is the embedded one
+    #[arg(long, value_name = "MODEL")]
+    from: Option<PathBuf>,
+    /// Print the new model's F1 on this segmented text
+    #[arg(long, value_name = "FILE")]
+    dev: Option<PathBuf>,
+    /// Passes over the corpus
+    #[arg(long, value_name = "N")]
+    epochs: Option<NonZeroUsize>,
+    /// The same seed, corpus and options give the same file
+    #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     #[command(flatten)]
     reading: corpus::CorpusOptions,
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
+    let base = args.from.as_deref().map(open_base).transpose()?;
+    let decoder = match &base {
+        Some(base) => base.choose(args.decoder)?,
+        None => args.decoder.unwrap_or(Decoder::Joint),
+    };
+    check_output(&args.output, args.corpus.iter().chain(&args.dev).chain(&args.words).chain(&args.lexicons))?;
     let mut corpus = Vec::new();
     for path in &args.corpus {
         corpus.extend(corpus::read_corpus(path, &args.reading)?);
     }
-    let lexicons = args.lexicon.iter().map(Lexicon::open).collect::<Result<Vec<_>>>()?;
-    let progress = |name: &str, done, total, loss: f64| eprintln!("{name} {done}/{total} {loss:.4}");
+    let dev = args.dev.as_ref().map(|path| corpus::read_corpus(path, &args.reading)).transpose()?;
+    let lexicons = args.lexicons.iter().map(Lexicon::open).collect::<Result<Vec<_>>>()?;
+    let passes = Passes::default();
     let task = Task {
         corpus: &corpus,
         lexicons: &lexicons,
         seed: args.seed,
-        epochs: args.epochs,
-        progress: &progress,
+        epochs: args.epochs.map(NonZeroUsize::get),
+        progress: &|name, done, total, loss| passes.show(name, done, total, loss),
     };
-    let model = train::train(&task, args.decoder)?;
-    files::write_atomically(&args.output, |out| out.write_all(model.file().bytes()))
+    let model = match &base {
+        Some(base) => train::fine_tune(&task, base, decoder)?,
+        None => train::train(&task, decoder, word_list(&args, decoder)?)?,
+    };
+    files::write_atomically(&args.output, |out| out.write_all(model.file().bytes()))?;
+    dev.map_or(Ok(()), |dev| report(model, lexicons, &dev))
+}
+
+fn open_base(path: &Path) -> Result<Model> {
+    if path == Path::new("default") && !path.is_file() { Model::embedded() } else { Model::open(path) }
+}
+
+/// Refuses, before the long wait, an output that could not be written or would replace an input.
+pub(super) fn check_output<'p>(output: &Path, inputs: impl IntoIterator<Item = &'p PathBuf>) -> Result<()> {
+    if let Ok(target) = output.canonicalize() {
+        if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+            return Err(Error::usage("the output would overwrite an input").in_file(output));
+        }
+        return if target.is_dir() {
+            Err(Error::usage("the output is a folder").in_file(output))
+        } else {
+            Ok(())
+        };
+    }
+    let folder = output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    tempfile::tempfile_in(folder).map(drop).map_err(|cause| Error::io(output, cause))
+}
+
+fn word_list(args: &Args, decoder: Decoder) -> Result<Words> {
+    let takes_none = matches!(decoder, Decoder::Generative | Decoder::Latent);
+    if args.words.is_empty() {
+        return Ok(if args.closed || takes_none {
+            Words::default()
+        } else {
+            train::listed_words(&Model::embedded()?)
+        });
+    }
+    if takes_none {
+        return Err(Error::usage(format_args!("a {decoder} model holds no word list; give it as --lexicon")));
+    }
+    let mut list = WordList::default();
+    for path in &args.words {
+        read_word_list(path, |word, frequency, tag| list.add(word, frequency, tag))?;
+    }
+    Ok(list.into_words())
+}
+
+fn report(model: Model, lexicons: Vec<Lexicon>, dev: &[Sentence]) -> Result<()> {
+    let builder = lexicons
+        .into_iter()
+        .fold(Segmenter::builder().model(model), |builder, lexicon| builder.lexicon(lexicon));
+    let scores = eval::score(&builder.build()?, dev);
+    let (f1, precision, recall) = (scores.f1(), scores.precision(), scores.recall());
+    writeln!(std::io::stdout(), "dev F1 {f1:.2} (precision {precision:.2}, recall {recall:.2})")
+        .map_err(|cause| Error::io("standard output", cause))
+}
+
+/// A bar on a terminal for each model in training, and a log line for each pass.
+#[derive(Default)]
+pub(super) struct Passes {
+    all: MultiProgress,
+    bars: std::sync::Mutex<Vec<ProgressBar>>,
+}
+
+impl Passes {
+    pub(super) fn show(&self, name: &str, done: usize, total: usize, loss: f64) {
+        tracing::info!(model = name, pass = done, of = total, loss, "trained");
+        let Ok(mut bars) = self.bars.lock() else { return };
+        let index = bars.iter().position(|bar| bar.prefix() == name).unwrap_or_else(|| {
+            let style = ProgressStyle::with_template("{prefix:>12} {bar:30} pass {pos}/{len}  {msg}");
+            let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+            bars.push(
+                self.all.add(ProgressBar::new(total as u64).with_style(style).with_prefix(name.to_owned())),
+            );
+            bars.len() - 1
+        });
+        bars[index].set_message(format!("loss {loss:.4}"));
+        bars[index].set_position(done as u64);
+    }
 }

@@ -1,29 +1,48 @@
 //! The models, their decoders and their file.
 
+pub(crate) mod crf;
 mod decoder;
+pub(crate) mod dictionary;
 pub(crate) mod generative;
+pub(crate) mod joint;
 pub(crate) mod latent;
+pub(crate) mod perceptron;
 
-use std::{ops::Range, path::Path, sync::Arc};
+use std::{fmt, ops::Range, path::Path, sync::Arc};
 
 pub use decoder::Decoder;
 
+use self::dictionary::{LONGEST_WORD, Profile, Usage};
 use crate::{
     Error, Result,
     lexicon::Lexicon,
-    store::{Container, Format, Memory, Sections},
-    text::{Chars, Class, Gap},
+    store::{Aligned, Container, Format, Memory, Table, Tag},
+    text::Chars,
 };
 
 pub(crate) const FORMAT: Format = Format { magic: *b"QIECIMDL", version: 1, name: "model" };
 
+/// The best decoder, as an index into [`Decoder::ALL`].
+pub(crate) const BEST: &Tag = b"decoder ";
+/// What the repair rules learned.
+pub(crate) const RULES: &Tag = b"rules   ";
+/// The sorted [`vocabulary_key`] of each word of the training corpus.
+pub(crate) const VOCABULARY: &Tag = b"words   ";
+
+static EMBEDDED: &Aligned<[u8]> = &Aligned(*include_bytes!("../../models/default.model"));
+
 /// A trained model. A clone shares its memory.
 #[derive(Clone)]
-pub struct Model {
+pub struct Model(Arc<Parts>);
+
+struct Parts {
     file: Container,
-    generative: Option<Arc<generative::Generative>>,
-    latent: Option<Arc<latent::Latent>>,
-    learned: Vec<u8>,
+    best: Decoder,
+    learned_rules: Table<u8>,
+    vocabulary: Table<u32>,
+    joint: Option<joint::Joint>,
+    generative: Option<generative::Generative>,
+    latent: Option<latent::Latent>,
 }
 
 /// What the models work out about one batch. Every array has an element for each position.
@@ -35,17 +54,22 @@ pub(crate) struct Decoding {
     pub(crate) probabilities: Vec<f32>,
     /// For dual decomposition: the rounds that each sentence or window took, `None` without agreement.
     pub(crate) rounds: Vec<Option<u32>>,
+    joint: joint::Scratch,
     generative: generative::Scratch,
     latent: latent::Scratch,
+}
+
+pub(crate) fn vocabulary_key(word: &str) -> u32 {
+    xxhash_rust::xxh3::xxh3_64(word.as_bytes()) as u32
 }
 
 impl Model {
     /// The model that is built in: PKU standard, for simplified and traditional text.
     pub fn embedded() -> Result<Model> {
-        Model::from_container(Sections::default().seal(FORMAT)?)
+        Model::from_container(Container::open_trusted(Memory::embedded(EMBEDDED), FORMAT)?)
     }
 
-    /// Maps a model file.
+    /// Maps a model file. While it is open, replace the file only by renaming another over it.
     pub fn open(path: impl AsRef<Path>) -> Result<Model> {
         let path = path.as_ref();
         Container::open(Memory::map(path)?, FORMAT)
@@ -59,60 +83,93 @@ impl Model {
     }
 
     pub(crate) fn from_container(file: Container) -> Result<Model> {
-        Ok(Model {
-            generative: generative::Generative::open(&file)?.map(Arc::new),
-            latent: latent::Latent::open(&file)?.map(Arc::new),
-            learned: file.table::<u8>(b"rules   ").map(|table| table.to_vec()).unwrap_or_default(),
+        let best = Decoder::ALL.get(usize::from(file.value::<u8>(BEST)?));
+        let model = Model(Arc::new(Parts {
+            best: *best.ok_or_else(|| file.bad_section(BEST))?,
+            learned_rules: file.table(RULES)?,
+            vocabulary: file.table(VOCABULARY)?,
+            joint: joint::Joint::open(&file)?,
+            generative: generative::Generative::open(&file)?,
+            latent: latent::Latent::open(&file)?,
             file,
-        })
+        }));
+        if model.has(model.0.best) { Ok(model) } else { Err(model.file().bad_section(BEST)) }
     }
 
     pub(crate) fn file(&self) -> &Container {
-        &self.file
+        &self.0.file
+    }
+
+    /// The CRF, the perceptron and their dictionary.
+    pub(crate) fn joint(&self) -> Option<&joint::Joint> {
+        self.0.joint.as_ref()
+    }
+
+    pub(crate) fn has(&self, decoder: Decoder) -> bool {
+        match decoder {
+            Decoder::Crf => self.0.joint.is_some(),
+            Decoder::Generative => self.0.generative.is_some(),
+            Decoder::Latent => self.0.latent.is_some(),
+            _ => self.joint().is_some_and(|joint| joint.perceptron.is_some()),
+        }
+    }
+
+    pub(crate) fn decoders(&self) -> impl Iterator<Item = Decoder> {
+        Decoder::ALL.into_iter().filter(|&decoder| self.has(decoder))
     }
 
     /// `wanted` if this model can run it, or the model's best decoder.
     pub(crate) fn choose(&self, wanted: Option<Decoder>) -> Result<Decoder> {
-        let best = match (&self.generative, &self.latent) {
-            (Some(_), _) => Decoder::Generative,
-            (_, Some(_)) => Decoder::Latent,
-            _ => Decoder::Crf,
-        };
-        match wanted {
-            Some(wanted) if wanted != best => {
-                Err(Error::usage(format_args!("the model has no {wanted} decoder")))
-            }
-            _ => Ok(best),
+        match wanted.unwrap_or(self.0.best) {
+            decoder if self.has(decoder) => Ok(decoder),
+            decoder => Err(Error::usage(format_args!(
+                "the model has no {decoder} decoder; it has {}. \
+                 To train one: qieci train CORPUS --decoder {decoder} -o MODEL",
+                Decoder::list(self.decoders())
+            ))),
         }
     }
 
     /// What `rules::learn` made of the training corpus.
     pub(crate) fn learned_rules(&self) -> &[u8] {
-        &self.learned
+        &self.0.learned_rules
+    }
+
+    pub(crate) fn vocabulary(&self) -> &[u32] {
+        &self.0.vocabulary
     }
 
     /// Whether the training corpus has this word.
-    pub(crate) fn saw_word(&self, _word: &str) -> bool {
-        false
+    pub(crate) fn saw_word(&self, word: &str) -> bool {
+        self.vocabulary().binary_search(&vocabulary_key(word)).is_ok()
     }
 
     /// Appends the words of two characters or more, inside `positions`, that the model's word lists hold.
-    pub(crate) fn known_words(
-        &self,
-        _chars: &Chars,
-        _positions: Range<usize>,
-        _found: &mut Vec<Range<usize>>,
-    ) {
+    /// Entries that the training corpus has often, and never as a word, are left out.
+    pub(crate) fn known_words(&self, chars: &Chars, positions: Range<usize>, found: &mut Vec<Range<usize>>) {
+        let Some(joint) = self.joint() else { return };
+        for start in positions.clone() {
+            let words = (start + 2..=positions.end.min(start + LONGEST_WORD)).map(|end| start..end);
+            found.extend(words.filter(|word| {
+                let profile = joint.dictionary.trie().profile(&chars.codes[word.clone()]);
+                profile != Profile::NONE && profile.usage() != Usage::Substring as usize
+            }));
+        }
     }
 
     /// The features stage.
     pub(crate) fn features(
         &self,
-        _decoder: Decoder,
-        _chars: &Chars,
+        decoder: Decoder,
+        chars: &Chars,
         _lexicons: &[Lexicon],
-        _decoding: &mut Decoding,
+        decoding: &mut Decoding,
     ) {
+        if let Some(joint) =
+            self.joint().filter(|_| !matches!(decoder, Decoder::Generative | Decoder::Latent))
+        {
+            joint.features(chars, &mut decoding.joint);
+        }
     }
 
     /// The decode stage: fills `decoding.cuts`, in keeping with `chars.gaps`.
@@ -124,26 +181,33 @@ impl Model {
         confidence: bool,
         decoding: &mut Decoding,
     ) {
-        let Decoding { cuts, probabilities, .. } = decoding;
+        let Decoding { cuts, probabilities, rounds, .. } = decoding;
         cuts.clear();
         cuts.resize(chars.len(), true);
+        rounds.clear();
         probabilities.clear();
         probabilities.resize(if confidence { chars.len() } else { 0 }, 1.0);
         let probabilities = confidence.then_some(&mut probabilities[..]);
-        match (decoder, &self.generative, &self.latent) {
-            (Decoder::Generative, Some(model), _) => {
+        match (decoder, &*self.0) {
+            (Decoder::Generative, Parts { generative: Some(model), .. }) => {
                 model.decode(chars, lexicons, &mut decoding.generative, cuts, probabilities)
             }
-            (Decoder::Latent, _, Some(model)) => {
+            (Decoder::Latent, Parts { latent: Some(model), .. }) => {
                 model.decode(chars, lexicons, &mut decoding.latent, cuts, probabilities)
             }
-            // Scaffolding until the CRF lands: pairs of Han characters.
-            _ => {
-                for at in 1..chars.len() {
-                    let pair = cuts[at - 1] && chars.classes[at - 1..=at] == [Class::Han; 2];
-                    cuts[at] = chars.gaps[at] == Gap::Cut || (chars.gaps[at] == Gap::Free && !pair);
+            (_, Parts { joint: Some(model), .. }) => {
+                model.decode(decoder, chars, lexicons, &mut decoding.joint, cuts, rounds);
+                if let Some(probabilities) = probabilities {
+                    decoding.joint.probabilities(chars, probabilities);
                 }
             }
+            _ => unreachable!("`choose` gives only decoders that the model has"),
         }
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Model").field("decoder", &self.0.best).finish_non_exhaustive()
     }
 }

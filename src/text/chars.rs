@@ -9,7 +9,7 @@ use super::{Class, Code, EDGE, fold::code_and_class};
 pub(crate) const PAD: usize = 3;
 
 /// What the rules allow at a gap. Gap `i` lies before position `i`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::NoUninit)]
 #[repr(u8)]
 pub(crate) enum Gap {
     /// The decoder chooses.

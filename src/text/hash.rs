@@ -7,6 +7,7 @@ use super::Code;
 pub(crate) struct WordHash(u64);
 
 impl WordHash {
+    #[inline]
     pub(crate) fn of(codes: impl IntoIterator<Item = Code>) -> WordHash {
         codes.into_iter().fold(WordHash::default(), WordHash::then)
     }

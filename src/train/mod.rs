@@ -1,16 +1,22 @@
 //! Training.
 
 mod generative;
+mod joint;
 mod latent;
 
+use self::joint::{Draft, Plan};
+pub(crate) use self::joint::{WordList, Words, listed_words};
 use crate::{
-    Result,
+    Error, Result,
     lexicon::Lexicon,
-    model::{Decoder, FORMAT, Model},
+    model::{BEST, Decoder, FORMAT, Model, RULES, VOCABULARY, vocabulary_key},
     rules,
     store::Sections,
     text::Sentence,
 };
+
+/// Hears of each finished pass: the model's name, passes done, passes in all, mean loss.
+pub(crate) type Progress<'a> = &'a (dyn Fn(&str, usize, usize, f64) + Sync);
 
 /// What to train on.
 pub(crate) struct Task<'a> {
@@ -20,18 +26,54 @@ pub(crate) struct Task<'a> {
     pub(crate) seed: u64,
     /// Passes over the corpus, if not the trainer's own number.
     pub(crate) epochs: Option<usize>,
-    /// Hears of each finished pass: the model's name, passes done, passes in all, mean loss.
-    pub(crate) progress: &'a (dyn Fn(&str, usize, usize, f64) + Sync),
+    pub(crate) progress: Progress<'a>,
 }
 
-/// Trains all that `decoder` needs.
-pub(crate) fn train(task: &Task, decoder: Decoder) -> Result<Model> {
+/// Trains all that `decoder` needs. `words` go into the dictionary of the CRF and the perceptron.
+pub(crate) fn train(task: &Task, decoder: Decoder, words: Words) -> Result<Model> {
     let mut sections = Sections::default();
-    sections.put_bytes(b"rules   ", rules::learn(task.corpus));
+    sections.put_bytes(RULES, rules::learn(task.corpus));
     match decoder {
         Decoder::Generative => generative::train(task, &mut sections)?,
         Decoder::Latent => latent::train(task, &mut sections)?,
-        _ => {}
+        _ => {
+            let mut draft = Draft::untrained(words);
+            draft.perceptron = (decoder != Decoder::Crf).then(Vec::new);
+            joint::train(&mut draft, task, Plan::FRESH)?;
+            draft.compile(&mut sections)?;
+        }
     }
+    finish(sections, decoder, Vec::new(), task.corpus)
+}
+
+/// Trains the CRF of `base` further, and its perceptron if it has one.
+pub(crate) fn fine_tune(task: &Task, base: &Model, decoder: Decoder) -> Result<Model> {
+    let mut draft = draft_of(base)?;
+    joint::train(&mut draft, task, Plan::FURTHER)?;
+    let mut sections = base.file().to_sections();
+    draft.compile(&mut sections)?;
+    finish(sections, decoder, base.vocabulary().to_vec(), task.corpus)
+}
+
+fn draft_of(model: &Model) -> Result<Draft> {
+    model.joint().map(Draft::of).ok_or_else(|| {
+        Error::usage(format_args!(
+            "only crf, perceptron and joint models can be trained further; this one has {}",
+            Decoder::list(model.decoders())
+        ))
+    })
+}
+
+fn finish(
+    mut sections: Sections,
+    best: Decoder,
+    mut vocabulary: Vec<u32>,
+    corpus: &[Sentence],
+) -> Result<Model> {
+    vocabulary.extend(corpus.iter().flat_map(Sentence::words).map(vocabulary_key));
+    vocabulary.sort_unstable();
+    vocabulary.dedup();
+    sections.put(VOCABULARY, &vocabulary);
+    sections.put(BEST, &[best as u8]);
     Model::from_container(sections.seal(FORMAT)?)
 }

@@ -1,0 +1,184 @@
+//! Viterbi over the two-state chain, which also gives each gap's margin.
+
+use crate::text::Gap;
+
+/// Free scores stay within this, so that no sum overflows and no score outweighs a forced gap.
+const LIMIT: i16 = 4000;
+const FORCED: i16 = 4 * LIMIT;
+
+/// Pairs of vector sweeps after the first; each sweep carries a message one gap further.
+const SWEEPS: usize = 2;
+/// Positions that are swept together, few enough to stay in the first-level cache.
+const STRETCH: usize = 1024;
+const LANES: usize = 32;
+
+/// The chain of a batch. Every array has an element for each position.
+#[derive(Default)]
+pub(crate) struct Chain {
+    /// The score of a cut before each position, with forced gaps far beyond any other.
+    pub(crate) cut: Vec<i16>,
+    /// The score of the gaps before and after each position being alike.
+    pub(crate) alike: Vec<i16>,
+    /// The best score with a cut at each gap, less the best score without.
+    pub(crate) margins: Vec<i16>,
+    forward: Vec<i16>,
+    spare: Vec<i16>,
+}
+
+/// What a gap's lead for a cut adds to the lead of the gap beyond a character.
+#[inline(always)]
+fn message(lead: i16, alike: i16) -> i16 {
+    let held = lead.min(alike.abs()).max(-alike.abs());
+    if alike < 0 { -held } else { held }
+}
+
+impl Chain {
+    #[inline(always)]
+    pub(crate) fn set(&mut self, pairs: &[[i16; 2]], gaps: &[Gap]) {
+        self.cut.resize(gaps.len(), 0);
+        self.alike.resize(gaps.len(), 0);
+        for (((cut, alike), pair), gap) in self.cut.iter_mut().zip(&mut self.alike).zip(pairs).zip(gaps) {
+            let free = pair[0].clamp(-LIMIT, LIMIT);
+            *cut = if *gap == Gap::Free { free } else { FORCED };
+            *cut = if *gap == Gap::Join { -FORCED } else { *cut };
+            *alike = pair[1].clamp(-LIMIT, LIMIT);
+        }
+    }
+
+    /// Fills `margins`, and `cuts` with a best path.
+    #[inline(always)]
+    pub(crate) fn solve(&mut self, cuts: &mut Vec<bool>) {
+        let length = self.cut.len();
+        self.forward.resize(length, 0);
+        self.margins.resize(length, 0);
+        self.spare.resize(STRETCH + 1, 0);
+        cuts.resize(length, true);
+        let Chain { cut, alike, margins, forward, spare } = self;
+        (forward[0], margins[length - 1]) = (cut[0], cut[length - 1]);
+        // Neighbouring stretches share a gap, whose lead the earlier one hands to the later.
+        let stretches = (0..length - 1).step_by(STRETCH).map(|start| start..length.min(start + STRETCH + 1));
+        for gaps in stretches.clone() {
+            propagate::<true>(&cut[gaps.clone()], &alike[gaps.clone()], &mut forward[gaps], spare);
+        }
+        for gaps in stretches.rev() {
+            propagate::<false>(&cut[gaps.clone()], &alike[gaps.clone()], &mut margins[gaps], spare);
+        }
+        for (((margin, chosen), &lead), &own) in margins.iter_mut().zip(&mut *cuts).zip(&*forward).zip(&*cut)
+        {
+            *margin += lead - own;
+            *chosen = *margin > 0;
+        }
+        // Where two paths tie, follow one of them.
+        for (block, margins) in margins[..length - 1].chunks(LANES).enumerate().rev() {
+            if margins.iter().fold(false, |tie, &margin| tie | (margin == 0)) {
+                for at in (0..margins.len()).rev().filter(|&lane| margins[lane] == 0) {
+                    let at = block * LANES + at;
+                    cuts[at] = forward[at] + if cuts[at + 1] { alike[at] } else { -alike[at] } > 0;
+                }
+            }
+        }
+    }
+}
+
+/// Sets each gap's lead from the gaps on one side of it. The lead at the starting end is given.
+///
+/// Most scores are large enough to cut a message off, so a few sweeps over all gaps at once get
+/// nearly every lead right. A scalar pass then mends the blocks in which the last sweep changed one.
+#[inline(always)]
+fn propagate<const FORWARD: bool>(cut: &[i16], alike: &[i16], leads: &mut [i16], spare: &mut [i16]) {
+    let steps = cut.len() - 1;
+    let (from, to, given) = if FORWARD { (0, 1, 0) } else { (1, 0, steps) };
+    let (own, alike, spare) = (&cut[to..][..steps], &alike[..steps], &mut spare[..=steps]);
+    spare[given] = leads[given];
+    sweep(&cut[from..], own, alike, &mut leads[to..]);
+    for _ in 0..SWEEPS {
+        sweep(&leads[from..], own, alike, &mut spare[to..]);
+        sweep(&spare[from..], own, alike, &mut leads[to..]);
+    }
+    let blocks = steps.div_ceil(LANES);
+    let mut carried = false;
+    for block in (0..blocks).map(|block| if FORWARD { block } else { blocks - 1 - block }) {
+        let range = block * LANES..steps.min((block + 1) * LANES);
+        let pairs = leads[from..][range.clone()].iter().zip(&spare[from..][range.clone()]);
+        if carried || pairs.fold(false, |changed, (new, old)| changed | (new != old)) {
+            for at in range.clone().map(|at| if FORWARD { at } else { range.start + range.end - 1 - at }) {
+                let lead = own[at] + message(leads[at + from], alike[at]);
+                carried = std::mem::replace(&mut leads[at + to], lead) != lead;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn sweep(before: &[i16], own: &[i16], alike: &[i16], after: &mut [i16]) {
+    for (((after, &before), &own), &alike) in after.iter_mut().zip(before).zip(own).zip(alike) {
+        *after = own + message(before, alike);
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+
+    /// Random scores and gaps, forced at both ends.
+    pub(crate) fn random_chain(random: &mut fastrand::Rng, length: usize, spread: i16) -> (Chain, Vec<Gap>) {
+        let pairs: Vec<_> = (0..length).map(|_| [random.i16(-spread..=spread), random.i16(-9..=9)]).collect();
+        let kinds = [Gap::Cut, Gap::Join];
+        let mut gaps: Vec<_> =
+            (0..length).map(|_| *kinds.get(random.usize(..24)).unwrap_or(&Gap::Free)).collect();
+        (gaps[0], gaps[length - 1]) = (Gap::Cut, Gap::Cut);
+        let mut chain = Chain::default();
+        chain.set(&pairs, &gaps);
+        (chain, gaps)
+    }
+
+    /// Every way to cut that `gaps` allows.
+    pub(crate) fn paths(gaps: &[Gap]) -> Vec<Vec<bool>> {
+        gaps.iter().fold(vec![Vec::new()], |paths, &gap| {
+            let allowed = [(true, Gap::Join), (false, Gap::Cut)].into_iter().filter(|&(_, not)| gap != not);
+            allowed.flat_map(|(cut, _)| paths.iter().map(move |path| [&path[..], &[cut]].concat())).collect()
+        })
+    }
+
+    pub(crate) fn path_score(chain: &Chain, cuts: &[bool]) -> i64 {
+        let alike = |at: usize| cuts.get(at + 1) == Some(&cuts[at]);
+        let score = |at: usize| i16::from(cuts[at]) * chain.cut[at] + i16::from(alike(at)) * chain.alike[at];
+        (0..cuts.len()).map(|at| i64::from(score(at))).sum()
+    }
+
+    #[test]
+    fn paths_and_margins_equal_brute_force() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for case in 0..400 {
+            let (mut chain, gaps) = random_chain(&mut random, 2 + case % 9, 6);
+            let mut cuts = Vec::new();
+            chain.solve(&mut cuts);
+            let paths = paths(&gaps);
+            let best = |keep: &dyn Fn(&[bool]) -> bool| {
+                paths.iter().filter(|path| keep(path)).map(|path| path_score(&chain, path)).max().unwrap()
+            };
+            assert!(paths.contains(&cuts));
+            assert_eq!(path_score(&chain, &cuts), best(&|_| true));
+            for at in (0..gaps.len()).filter(|&at| gaps[at] == Gap::Free) {
+                assert_eq!(i64::from(chain.margins[at]), best(&|path| path[at]) - best(&|path| !path[at]));
+            }
+        }
+    }
+
+    #[test]
+    fn sweeps_equal_the_plain_recurrence_on_long_chains() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for spread in [1, 4, 15, 40, 200] {
+            let (mut chain, _) = random_chain(&mut random, 3 * STRETCH + spread as usize, spread);
+            chain.solve(&mut Vec::new());
+            let (mut forward, mut backward) = (chain.cut.clone(), chain.cut.clone());
+            for at in 1..forward.len() {
+                forward[at] += message(forward[at - 1], chain.alike[at - 1]);
+                let back = backward.len() - 1 - at;
+                backward[back] += message(backward[back + 1], chain.alike[back]);
+            }
+            let margins = (0..forward.len()).map(|at| forward[at] - chain.cut[at] + backward[at]);
+            assert!(margins.eq(chain.margins));
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! The CRF's dense features: which rows of one small table a position or a word adds.
+
+use crate::{
+    model::dictionary::Profile,
+    text::{Class, Code},
+};
+
+const CLASSES: u16 = 10;
+const SHAPES: usize = 4 * (CLASSES as usize).pow(3);
+/// Word rows come in sets: one for two characters, then two each for three and four, then three.
+const PLACES: usize = 8;
+pub(crate) const ROWS: usize = SHAPES + PLACES * Profile::FACETS;
+
+/// The row for a character's class and its neighbours', and whether it comes again one or two later.
+#[inline(always)]
+pub(crate) fn shape_row(classes: [Class; 3], codes: [Code; 3]) -> u16 {
+    let [before, own, after] = classes;
+    let classes = (before as u16 * CLASSES + own as u16) * CLASSES + after as u16;
+    classes * 4 + u16::from(codes[0] == codes[1]) * 2 + u16::from(codes[0] == codes[2])
+}
+
+/// Calls `each` with an offset into a matched word, and the rows that are anchored there.
+#[inline(always)]
+pub(crate) fn word_rows(length: usize, profile: Profile, mut each: impl FnMut(usize, [usize; 3])) {
+    let [usage, speech, cohesion] = profile.facets();
+    let rows = |place: usize| {
+        let first = SHAPES + place * Profile::FACETS;
+        [first + usage, first + speech, first + cohesion]
+    };
+    if length == 2 {
+        return each(0, rows(0));
+    }
+    let place = 2 * length.min(5) - 5;
+    each(0, rows(place));
+    each(length - 1, rows(place + 1));
+    if length > 5 {
+        each((length - 1) / 2, rows(place + 2));
+    }
+}

@@ -1,0 +1,174 @@
+//! The characters, character pairs and words that a model knows, as one double-array trie.
+//!
+//! Characters are numbered by frequency; 0 is any unknown one. The child of a parent for character
+//! `id` stands at `base + id` in the next table and repeats that `id`; no two families share a base,
+//! and none has base 0. A first character has thousands of children, too many to interleave with
+//! others', so they form several families. Characters and pairs carry the CRF's weights too, so one
+//! cache line serves both the features and the word look-up.
+
+mod profile;
+
+use bytemuck::{Pod, Zeroable};
+pub(crate) use profile::{Profile, Usage};
+
+use crate::{
+    Result,
+    store::{Container, Table, Tag},
+    text::Code,
+};
+
+/// The most characters in a word of the dictionary.
+pub(crate) const LONGEST_WORD: usize = 8;
+
+pub(crate) const IDS: &Tag = b"ids     ";
+pub(crate) const SINGLES: &Tag = b"singles ";
+pub(crate) const PAIRS: &Tag = b"pairs   ";
+pub(crate) const NODES: &Tag = b"nodes   ";
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Single {
+    pub(crate) weights: [i8; 8],
+    pub(crate) code: Code,
+    pub(crate) profile: Profile,
+    /// By the second character's [`family`].
+    pub(crate) bases: [u32; FAMILIES],
+}
+
+const FAMILIES: usize = 13;
+
+/// Common second characters stay beside their neighbours in rank, and rare ones are spread.
+#[inline(always)]
+pub(crate) fn family(second: u16) -> usize {
+    usize::from(if second < 640 { 8 + second / 128 } else { second % 8 })
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Pair {
+    /// Includes what the pair adds as a word.
+    pub(crate) weights: [i8; 8],
+    pub(crate) node: Node,
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Node {
+    pub(crate) id: u16,
+    pub(crate) profile: Profile,
+    pub(crate) link: Link,
+}
+
+/// The base of a node's children (24 bits), and which values of `id % 8` they have (8 bits).
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct Link(u32);
+
+impl Link {
+    /// `None` if the base is too large.
+    pub(crate) fn new(base: u32, children: impl Iterator<Item = u16>) -> Option<Link> {
+        Some(Link(children.fold(base.checked_mul(256)?, |link, id| link | 1 << (id % 8))))
+    }
+
+    #[inline(always)]
+    pub(crate) fn base(self) -> u32 {
+        self.0 >> 8
+    }
+
+    /// Saves most of the look-ups that would miss.
+    #[inline(always)]
+    pub(crate) fn may_have(self, id: u16) -> bool {
+        self.0 >> (id % 8) & 1 != 0
+    }
+}
+
+/// The stored tables.
+pub(crate) struct Dictionary {
+    ids: Table<[u16; 0x10000]>,
+    singles: Table<Single>,
+    pairs: Table<Pair>,
+    nodes: Table<Node>,
+}
+
+impl Dictionary {
+    pub(crate) fn open(file: &Container) -> Result<Dictionary> {
+        let ids: Table<[u16; 0x10000]> = file.table(IDS)?;
+        if ids.len() != 1 {
+            return Err(file.bad_section(IDS));
+        }
+        Ok(Dictionary {
+            ids,
+            singles: file.table(SINGLES)?,
+            pairs: file.table(PAIRS)?,
+            nodes: file.table(NODES)?,
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn trie(&self) -> Trie<'_> {
+        Trie { ids: &self.ids[0], singles: &self.singles, pairs: &self.pairs, nodes: &self.nodes }
+    }
+}
+
+/// The tables as plain slices. Whatever is missing reads as all zeros.
+#[derive(Clone, Copy)]
+pub(crate) struct Trie<'d> {
+    ids: &'d [u16; 0x10000],
+    pub(crate) singles: &'d [Single],
+    pub(crate) pairs: &'d [Pair],
+    pub(crate) nodes: &'d [Node],
+}
+
+const NO_NODE: Node = Node { id: 0, profile: Profile::NONE, link: Link(0) };
+static NO_SINGLE: Single = Single { weights: [0; 8], code: 0, profile: Profile::NONE, bases: [0; FAMILIES] };
+static NO_PAIR: Pair = Pair { weights: [0; 8], node: NO_NODE };
+
+impl<'d> Trie<'d> {
+    #[inline(always)]
+    pub(crate) fn id(self, code: Code) -> u16 {
+        self.ids[usize::from(code)]
+    }
+
+    #[inline(always)]
+    pub(crate) fn single(self, id: u16) -> &'d Single {
+        self.singles.get(usize::from(id)).unwrap_or(&NO_SINGLE)
+    }
+
+    /// Where the pair stands, if the model has it.
+    #[inline(always)]
+    pub(crate) fn pair_slot(self, first: u16, second: u16) -> u32 {
+        self.single(first).bases[family(second)].wrapping_add(second.into())
+    }
+
+    #[inline(always)]
+    pub(crate) fn pair_at(self, slot: u32, second: u16) -> &'d Pair {
+        let pair = self.pairs.get(slot as usize).unwrap_or(&NO_PAIR);
+        std::hint::select_unpredictable(pair.node.id == second, pair, &NO_PAIR)
+    }
+
+    #[inline(always)]
+    pub(crate) fn node_at(self, slot: u32, id: u16) -> &'d Node {
+        let node = self.nodes.get(slot as usize).unwrap_or(&NO_PAIR.node);
+        std::hint::select_unpredictable(node.id == id, node, &NO_PAIR.node)
+    }
+
+    #[inline(always)]
+    pub(crate) fn profile(self, word: &[Code]) -> Profile {
+        match *word {
+            [] => Profile::NONE,
+            [only] => self.single(self.id(only)).profile,
+            [first, second, ref rest @ ..] => {
+                let second = self.id(second);
+                let mut node = &self.pair_at(self.pair_slot(self.id(first), second), second).node;
+                for (depth, &code) in rest.iter().enumerate() {
+                    let id = self.id(code);
+                    if !node.link.may_have(id) || depth + 2 == LONGEST_WORD {
+                        return Profile::NONE;
+                    }
+                    node = self.node_at(node.link.base() + u32::from(id), id);
+                }
+                node.profile
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Lexicons as features: a word that a lexicon has, and the corpus does not, gets a bonus.
+
+use super::windows::{self, Windows};
+use crate::{
+    lexicon::{LONGEST_EVIDENCE, Lexicon},
+    model::dictionary::{Profile, Trie},
+    store::Tag,
+    text::{Chars, Gap, WordHash},
+};
+
+pub(crate) const BONUSES: &Tag = b"bonuses ";
+
+/// For two, three, four and more characters: words new to the model, then those of its word list.
+pub(crate) type Bonuses = [i16; 8];
+
+/// Which of the [`Bonuses`] a lexicon's word gets.
+#[inline(always)]
+pub(crate) fn bonus_index(profile: Profile, length: usize) -> Option<usize> {
+    let counts = (2..=LONGEST_EVIDENCE).contains(&length) && profile.usage() < 2;
+    counts.then(|| length.min(5) - 2 + 4 * usize::from(profile.is_listed()))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Evidence<'a> {
+    pub(super) lexicons: &'a [Lexicon],
+    pub(super) bonuses: &'a Bonuses,
+}
+
+/// Space that is reused from batch to batch.
+#[derive(Default)]
+pub(super) struct Candidates {
+    doubtful: Vec<Gap>,
+    /// Each word's hash, its first position, its length, and the largest margin against it.
+    words: Vec<(WordHash, u32, u16, i16)>,
+}
+
+impl Evidence<'_> {
+    #[inline(always)]
+    pub(super) fn bonus(self, word: WordHash, profile: Profile, length: usize) -> i16 {
+        if self.lexicons.is_empty() {
+            return 0;
+        }
+        let index = bonus_index(profile, length).filter(|_| self.has(word));
+        index.map_or(0, |index| self.bonuses[index])
+    }
+
+    #[inline(always)]
+    fn has(self, word: WordHash) -> bool {
+        self.lexicons.iter().any(|lexicon| lexicon.contains(word))
+    }
+
+    /// Opens the gaps that stand in the way of a lexicon's word whose bonus could overturn them.
+    ///
+    /// Looking only such words up spares all but a few cache misses in a table of millions.
+    #[inline(always)]
+    pub(super) fn open_gaps(
+        self,
+        trie: Trie,
+        chars: &Chars,
+        margins: &[i16],
+        candidates: &mut Candidates,
+        gaps: &mut [Gap],
+    ) {
+        self.collect(chars, margins, candidates);
+        for (index, &(word, start, length, against)) in candidates.words.iter().enumerate() {
+            if let Some(&(later, ..)) = candidates.words.get(index + 16) {
+                self.lexicons.iter().for_each(|lexicon| lexicon.prefetch(later));
+            }
+            let (start, end) = (start as usize, start as usize + usize::from(length));
+            if self.has(word)
+                && self.bonus(word, trie.profile(&chars.codes[start..end]), end - start) > against
+            {
+                for at in start..=end {
+                    if gaps[at] == if at == start || at == end { Gap::Join } else { Gap::Cut } {
+                        gaps[at] = Gap::Free;
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn collect(self, chars: &Chars, margins: &[i16], candidates: &mut Candidates) {
+        let Candidates { doubtful, words } = candidates;
+        let most = self.bonuses.iter().copied().fold(0, i16::max);
+        windows::gate(margins, most, doubtful);
+        words.clear();
+        for window in Windows::new(doubtful) {
+            for start in window.filter(|&start| doubtful[start] != Gap::Join) {
+                let (mut word, mut inside) = (WordHash::of([chars.codes[start]]), -margins[start]);
+                for end in start + 2..=start + LONGEST_EVIDENCE {
+                    inside = inside.max(margins[end - 1]);
+                    if inside >= most {
+                        break;
+                    }
+                    word = word.then(chars.codes[end - 1]);
+                    let against = inside.max(-margins[end]);
+                    if (0..most).contains(&against) {
+                        words.push((word, start as u32, (end - start) as u16, against));
+                    }
+                }
+            }
+        }
+    }
+}

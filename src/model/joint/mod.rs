@@ -1,0 +1,172 @@
+//! The CRF and the perceptron over their shared dictionary, alone and together.
+
+mod dual;
+pub(crate) mod evidence;
+mod scorer;
+pub(crate) mod search;
+mod windows;
+
+use self::{
+    dual::{Dual, FINE, Problem},
+    evidence::{BONUSES, Bonuses, Candidates, Evidence},
+    scorer::StoredScorer,
+    search::{Search, Width},
+    windows::Windows,
+};
+use super::{
+    Decoder,
+    crf::{Crf, ROWS, Scores, UNIT, chain::Chain, marginals::Marginals},
+    dictionary::Dictionary,
+    perceptron::{BUCKETS, Bucket, FEWEST_BUCKETS},
+};
+use crate::{
+    Result,
+    kernel::{Kernel, dispatch},
+    lexicon::Lexicon,
+    store::{Container, Table},
+    text::{Chars, Gap},
+};
+
+/// The CRF is unsure of a gap whose margin is below this.
+const GATE: i16 = 2 * UNIT;
+
+pub(crate) struct Joint {
+    pub(crate) dictionary: Dictionary,
+    pub(crate) crf: Crf,
+    pub(crate) perceptron: Option<Table<Bucket>>,
+    pub(crate) bonuses: Bonuses,
+}
+
+/// Space that is reused from batch to batch.
+#[derive(Default)]
+pub(super) struct Scratch {
+    scores: Scores,
+    chain: Chain,
+    marginals: Marginals,
+    /// The gaps that the word search sees.
+    gaps: Vec<Gap>,
+    candidates: Candidates,
+    search: Search,
+    dual: Dual,
+}
+
+impl Joint {
+    /// `None` if the file holds no CRF.
+    pub(super) fn open(file: &Container) -> Result<Option<Joint>> {
+        if !file.has(ROWS) {
+            return Ok(None);
+        }
+        let perceptron = file.has(BUCKETS).then(|| file.table::<Bucket>(BUCKETS)).transpose()?;
+        if perceptron.as_ref().is_some_and(|buckets| buckets.len() < FEWEST_BUCKETS) {
+            return Err(file.bad_section(BUCKETS));
+        }
+        let bonuses: Bonuses = file.value(BONUSES)?;
+        if !bonuses.iter().all(|bonus| (0..=10 * UNIT).contains(bonus)) {
+            return Err(file.bad_section(BONUSES));
+        }
+        Ok(Some(Joint { dictionary: Dictionary::open(file)?, crf: Crf::open(file)?, perceptron, bonuses }))
+    }
+
+    pub(super) fn features(&self, chars: &Chars, scratch: &mut Scratch) {
+        dispatch!(|kernel| self.crf.score(kernel, self.dictionary.trie(), chars, &mut scratch.scores));
+    }
+
+    pub(super) fn decode(
+        &self,
+        decoder: Decoder,
+        chars: &Chars,
+        lexicons: &[Lexicon],
+        scratch: &mut Scratch,
+        cuts: &mut Vec<bool>,
+        rounds: &mut Vec<Option<u32>>,
+    ) {
+        dispatch!(|_| {
+            scratch.chain.set(&scratch.scores.pairs, &chars.gaps);
+            scratch.chain.solve(cuts);
+        });
+        if decoder == Decoder::Crf && lexicons.is_empty() {
+            return;
+        }
+        let evidence = Evidence { lexicons, bonuses: &self.bonuses };
+        if matches!(decoder, Decoder::Crf | Decoder::Joint | Decoder::DualGated) {
+            let Scratch { chain, gaps, candidates, .. } = scratch;
+            dispatch!(|_| {
+                windows::gate(&chain.margins, crate::knob("GATE", GATE as f32) as i16, gaps);
+                if !lexicons.is_empty() {
+                    evidence.open_gaps(self.dictionary.trie(), chars, &chain.margins, candidates, gaps);
+                }
+            });
+        }
+        if matches!(decoder, Decoder::Crf | Decoder::Joint) {
+            dispatch!(|kernel| scratch.search_windows(&self.scorer(kernel, decoder, chars, evidence), cuts));
+        } else {
+            dispatch!(|kernel| scratch.search_spans(
+                decoder,
+                &self.scorer(kernel, decoder, chars, evidence),
+                cuts,
+                rounds
+            ));
+        }
+    }
+
+    #[inline(always)]
+    fn scorer<'a, K>(
+        &'a self,
+        kernel: K,
+        decoder: Decoder,
+        chars: &'a Chars,
+        evidence: Evidence<'a>,
+    ) -> StoredScorer<'a, K> {
+        let buckets = self.perceptron.as_deref().filter(|_| decoder != Decoder::Crf).unwrap_or_default();
+        let scale = if matches!(decoder, Decoder::Dual | Decoder::DualGated) { FINE } else { 1 };
+        StoredScorer { kernel, chars, trie: self.dictionary.trie(), buckets, evidence, scale }
+    }
+}
+
+impl Scratch {
+    /// One exact search for the sum of all scores, in each window.
+    #[inline(always)]
+    fn search_windows(&mut self, scorer: &StoredScorer<impl Kernel>, cuts: &mut [bool]) {
+        let chain = |at: usize| [self.chain.cut[at].into(), self.chain.alike[at].into()];
+        for window in Windows::new(&self.gaps) {
+            self.search.run(scorer, chain, &self.gaps, window, Width::EXACT, cuts);
+        }
+    }
+
+    /// The perceptron alone, or dual decomposition.
+    #[inline(always)]
+    fn search_spans(
+        &mut self,
+        decoder: Decoder,
+        scorer: &StoredScorer<impl Kernel>,
+        cuts: &mut [bool],
+        rounds: &mut Vec<Option<u32>>,
+    ) {
+        let Scratch { chain, search, dual, .. } = self;
+        let chars = scorer.chars;
+        let records = chars.records.iter().filter(|record| !record.is_empty());
+        let mut records = records.map(|record| record.start as usize - 1..record.end as usize + 1);
+        let mut windows = Windows::new(&self.gaps);
+        let (spans, gaps, width): (&mut dyn Iterator<Item = _>, _, _) = match decoder {
+            Decoder::DualGated => (&mut windows, &self.gaps, Width::EXACT),
+            _ => (&mut records, &chars.gaps, Width::BEAM),
+        };
+        for span in spans {
+            if decoder == Decoder::Perceptron {
+                search.run(scorer, |_| [0; 2], gaps, span, width, cuts);
+            } else {
+                rounds.push(dual.run(&Problem { scorer, chain, gaps, span, width }, search, cuts));
+            }
+        }
+    }
+
+    /// After decoding: the CRF's probability of a cut at each gap.
+    pub(super) fn probabilities(&mut self, chars: &Chars, probabilities: &mut [f32]) {
+        let scores =
+            self.scores.pairs.iter().map(|pair| pair.map(|score| f32::from(score) / f32::from(UNIT)));
+        self.marginals.compute(scores.zip(chars.gaps.iter().copied()));
+        for (probability, expected) in probabilities.iter_mut().zip(&self.marginals.expected) {
+            *probability = expected[0];
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The word perceptron's weights: a hash table that is read without branches.
+//!
+//! A feature is a 32-bit key. Its top bits choose a bucket of eight entries, and an entry holds a
+//! weight (the top byte) beside the key's low 24 bits. With 256 buckets or more, the two together
+//! give the whole key back, so a stored model can be trained further.
+
+pub(crate) mod features;
+
+use crate::store::Tag;
+
+pub(crate) const BUCKETS: &Tag = b"buckets ";
+pub(crate) const FEWEST_BUCKETS: usize = 256;
+
+pub(crate) type Bucket = [u32; 8];
+
+const LOW: u32 = 0xFF_FFFF;
+
+#[inline(always)]
+pub(crate) fn home(key: u32, buckets: usize) -> usize {
+    ((u64::from(key) * buckets as u64) >> 32) as usize
+}
+
+pub(crate) fn entry(key: u32, weight: i8) -> u32 {
+    (weight as u32) << 24 | key & LOW
+}
+
+pub(crate) fn weight_of(entry: u32) -> i8 {
+    (entry >> 24) as i8
+}
+
+/// The key of an entry in bucket number `home`.
+pub(crate) fn key_of(entry: u32, home: usize, buckets: usize) -> u32 {
+    let lowest = ((home as u64) << 32).div_ceil(buckets as u64) as u32;
+    lowest.wrapping_add(entry.wrapping_sub(lowest) & LOW)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_entry_gives_its_key_and_weight_back() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for key in (0..5000).map(|_| fastrand::Rng::u32(&mut random, ..)).chain([0, LOW, LOW + 1, u32::MAX]) {
+            for buckets in [FEWEST_BUCKETS, 257, 50_001] {
+                let stored = entry(key, key as i8);
+                assert_eq!(
+                    (key_of(stored, home(key, buckets), buckets), weight_of(stored)),
+                    (key, key as i8)
+                );
+            }
+        }
+    }
+}

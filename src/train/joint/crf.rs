@@ -1,0 +1,230 @@
+//! Trains the CRF: AdaGrad on the likelihood of all paths that the labels allow, with a softmax
+//! margin, feature dropout, and the mean of the later passes' weights as the result.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    draft::{CrfWeights, Draft, Vector},
+    examples::Examples,
+    word_list::{TRAITS, character_traits},
+};
+use crate::{
+    model::{
+        crf::{features, marginals::Marginals},
+        dictionary::{LONGEST_WORD, Profile},
+    },
+    text::{Code, Gap},
+};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Schedule {
+    pub(crate) epochs: usize,
+    /// Step sizes: for characters and pairs, and for the features that many words share.
+    pub(crate) sparse_rate: f32,
+    pub(crate) dense_rate: f32,
+    /// The share of features that is hidden from each example.
+    pub(crate) sparse_dropout: f32,
+    pub(crate) dense_dropout: f32,
+    /// The share of rarer words that is hidden altogether, as if they were new.
+    pub(crate) entry_dropout: f32,
+    /// By how much the right side of each gap should win.
+    pub(crate) margin: f32,
+    /// A pair whose weights all stay below this is left out.
+    pub(crate) least_weight: f32,
+}
+
+#[derive(Clone, Copy)]
+struct Row {
+    weights: Vector,
+    /// The sum of squared gradients.
+    squares: Vector,
+}
+
+/// Rows come in this order: dense features, character traits, then characters and pairs.
+const SPARSE: usize = features::ROWS + TRAITS;
+
+pub(super) struct Trainer<'e> {
+    examples: &'e Examples,
+    schedule: Schedule,
+    random: fastrand::Rng,
+    rows: Vec<Row>,
+    singles: FxHashMap<Code, u32>,
+    pairs: FxHashMap<[Code; 2], u32>,
+    traits: FxHashMap<Code, [usize; 4]>,
+    /// For each position, the rows of its character and its pair.
+    sparse_rows: Vec<[u32; 2]>,
+    /// The features of the example in hand: where each starts to count, its row, and its value.
+    active: Vec<(u32, u32, f32)>,
+    scores: Vec<[f32; 2]>,
+    free: Marginals,
+    labelled: Marginals,
+}
+
+impl<'e> Trainer<'e> {
+    pub(super) fn new(draft: &Draft, examples: &'e Examples, schedule: Schedule, seed: u64) -> Trainer<'e> {
+        let row = |weights: &Vector| Row { weights: *weights, squares: [crate::knob("EPS", 0.1); 8] };
+        let mut rows: Vec<_> = draft.crf.rows.iter().chain(&[[0.0; 8]; TRAITS]).map(row).collect();
+        let mut add = |weights: &Vector| {
+            rows.push(row(weights));
+            rows.len() as u32 - 1
+        };
+        let mut singles: FxHashMap<_, _> =
+            draft.crf.singles.iter().map(|(&code, weights)| (code, add(weights))).collect();
+        let mut pairs: FxHashMap<_, _> =
+            draft.crf.pairs.iter().map(|(&codes, weights)| (codes, add(weights))).collect();
+        let sparse_rows = examples.chars.codes.windows(2).map(|codes| {
+            let single = *singles.entry(codes[0]).or_insert_with(|| add(&[0.0; 8]));
+            [single, *pairs.entry([codes[0], codes[1]]).or_insert_with(|| add(&[0.0; 8]))]
+        });
+        Trainer {
+            sparse_rows: sparse_rows.collect(),
+            examples,
+            schedule,
+            random: fastrand::Rng::with_seed(seed),
+            rows,
+            singles,
+            pairs,
+            traits: character_traits(&draft.words),
+            active: Vec::new(),
+            scores: Vec::new(),
+            free: Marginals::default(),
+            labelled: Marginals::default(),
+        }
+    }
+
+    /// `progress` hears of each pass, and of the share of gaps that it expected to get wrong.
+    pub(super) fn train(mut self, progress: impl Fn(usize, f64)) -> CrfWeights {
+        let mut order: Vec<_> = (0..self.examples.len()).collect();
+        let mut mean = vec![[0.0; 8]; self.rows.len()];
+        let averaged = self.schedule.epochs.div_ceil(2);
+        for epoch in 1..=self.schedule.epochs {
+            self.random.shuffle(&mut order);
+            let loss: f64 = order.iter().map(|&example| self.learn(example)).sum();
+            if epoch + averaged > self.schedule.epochs {
+                mean.iter_mut()
+                    .zip(&self.rows)
+                    .for_each(|(mean, row)| add(mean, &row.weights, 1.0 / averaged as f32));
+            }
+            progress(epoch, loss / self.examples.chars.len() as f64);
+        }
+        let mut singles: FxHashMap<_, _> =
+            self.singles.iter().map(|(&code, &row)| (code, mean[row as usize])).collect();
+        for (&code, traits) in &self.traits {
+            let weights = singles.entry(code).or_default();
+            traits.iter().for_each(|&row| add(weights, &mean[features::ROWS + row], 1.0));
+        }
+        let pairs = self.pairs.iter().map(|(&codes, &row)| (codes, mean[row as usize]));
+        let matters =
+            |weights: &Vector| weights.iter().any(|weight| weight.abs() >= self.schedule.least_weight);
+        let pairs = pairs.filter(|(_, weights)| matters(weights)).collect();
+        mean.truncate(features::ROWS);
+        CrfWeights { singles, pairs, rows: mean }
+    }
+
+    /// One step of AdaGrad. Gives the expected number of wrong gaps.
+    pub(super) fn learn(&mut self, example: usize) -> f64 {
+        let record = self.examples.chars.record(example);
+        self.activate(record.clone(), self.schedule);
+        let loss = self.gradient(record, self.schedule.margin);
+        for &(at, row, value) in &self.active {
+            let gradient = &self.scores[at as usize..][..4].as_flattened()[..8];
+            let rate =
+                if (row as usize) < SPARSE { self.schedule.dense_rate } else { self.schedule.sparse_rate };
+            let Row { weights, squares } = &mut self.rows[row as usize];
+            for lane in 0..8 {
+                let slope = gradient[lane] * value;
+                squares[lane] += slope * slope;
+                weights[lane] += rate * slope / squares[lane].sqrt();
+            }
+        }
+        loss
+    }
+
+    /// For each gap of an example, with nothing hidden: the chance of a cut, and of the next gap being alike.
+    pub(super) fn predict(&mut self, example: usize) -> &[[f32; 2]] {
+        let record = self.examples.chars.record(example);
+        let whole = Schedule { sparse_dropout: 0.0, dense_dropout: 0.0, entry_dropout: 0.0, ..self.schedule };
+        self.activate(record.clone(), whole);
+        self.gradient(record, 0.0);
+        &self.free.expected
+    }
+
+    /// Chooses the features of `record`. Their positions count from three before its start.
+    fn activate(&mut self, record: Range<usize>, dropout: Schedule) {
+        let Trainer { examples, random, active, .. } = self;
+        let (codes, classes) = (&examples.chars.codes, &examples.chars.classes);
+        active.clear();
+        let mut hidden_until = 0;
+        let origin = record.start - 2;
+        for at in origin..=record.end {
+            let mut hiding = random.fork();
+            let mut push = |anchor: usize, row: usize, dropout: f32| {
+                if random.f32() >= dropout {
+                    active.push(((anchor - origin) as u32, row as u32, 1.0 / (1.0 - dropout)));
+                }
+            };
+            for end in at + 2..=at + LONGEST_WORD {
+                let profile = examples.profile(at, end);
+                if profile == Profile::NONE {
+                    continue;
+                }
+                if profile.frequency() < crate::knob("EF", 6.0) as usize
+                    && hiding.f32() < dropout.entry_dropout
+                {
+                    hidden_until = hidden_until.max(end - 1);
+                    continue;
+                }
+                features::word_rows(end - at, profile, |offset, rows| {
+                    rows.into_iter().for_each(|row| push(at + offset, row, dropout.dense_dropout));
+                });
+            }
+            let shape = features::shape_row(
+                [classes[at - 1], classes[at], classes[at + 1]],
+                [codes[at], codes[at + 1], codes[at + 2]],
+            );
+            push(at, shape.into(), dropout.dense_dropout.min(crate::knob("SHD", 0.05)));
+            for &row in self.traits.get(&codes[at]).into_iter().flatten() {
+                push(at, features::ROWS + row, dropout.dense_dropout);
+            }
+            let [single, pair] = self.sparse_rows[at];
+            push(at, single as usize, dropout.sparse_dropout * crate::knob("UD", 1.0));
+            if at >= hidden_until || crate::knob("HB", 1.0) == 0.0 {
+                push(at, pair as usize, dropout.sparse_dropout);
+            }
+        }
+    }
+
+    /// Leaves in `scores` the slope of the log likelihood by each score, and gives the expected errors.
+    fn gradient(&mut self, record: Range<usize>, margin: f32) -> f64 {
+        self.scores.clear();
+        self.scores.resize(record.len() + 6, [0.0; 2]);
+        for &(at, row, value) in &self.active {
+            add(self.scores[at as usize..][..4].as_flattened_mut(), &self.rows[row as usize].weights, value);
+        }
+        let gaps = record.start..=record.end;
+        let (given, labels) = (&self.examples.chars.gaps[gaps.clone()], &self.examples.labels[gaps]);
+        let scores = self.scores[3..].iter().copied();
+        let handicapped = scores.clone().zip(labels).map(|([cut, alike], label)| match label {
+            Gap::Cut => [cut - margin, alike],
+            Gap::Join => [cut + margin, alike],
+            Gap::Free => [cut, alike],
+        });
+        self.free.compute(handicapped.zip(given.iter().copied()));
+        self.labelled.compute(scores.zip(labels.iter().copied()));
+        self.scores.fill([0.0; 2]);
+        let expectations = self.labelled.expected.iter().zip(&self.free.expected);
+        for (slope, (wanted, expected)) in self.scores[3..][..record.len()].iter_mut().zip(expectations) {
+            // Squaring tiny slopes would give denormal numbers, which are slow.
+            *slope = [0, 1]
+                .map(|kind| wanted[kind] - expected[kind])
+                .map(|slope| if slope.abs() < 1e-6 { 0.0 } else { slope });
+        }
+        self.scores.iter().map(|slope| f64::from(slope[0].abs())).sum()
+    }
+}
+
+fn add(sum: &mut [f32], weights: &Vector, factor: f32) {
+    sum.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * factor);
+}

@@ -1,0 +1,174 @@
+//! From a draft to the sections of a model file.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
+use super::{Draft, SCALE, Spelling, Vector, packer::Packer, pair_as_word};
+use crate::{
+    Error, Result,
+    model::{
+        crf,
+        dictionary::{self, LONGEST_WORD, Link, Node, Pair, Profile, Single},
+        joint::evidence::BONUSES,
+        perceptron::{self, BUCKETS, Bucket, FEWEST_BUCKETS},
+    },
+    store::Sections,
+    text::Code,
+};
+
+/// The mean number of features in a bucket of eight. About one in a hundred, the weakest, finds no room.
+const BUCKET_LOAD: usize = 4;
+
+/// A node of the trie: a word, the start of one, or a pair that has weights.
+#[derive(Clone, Copy)]
+struct Prefix {
+    length: usize,
+    ids: [u16; LONGEST_WORD],
+    profile: Profile,
+    /// Says how often the node will be read; the busiest are packed together.
+    heat: usize,
+}
+
+impl Prefix {
+    fn last(&self) -> u16 {
+        self.ids[self.length - 1]
+    }
+
+    fn family(&self) -> Family {
+        let parent = std::array::from_fn(|at| if at + 1 < self.length { self.ids[at] } else { 0 });
+        (parent, if self.length == 2 { dictionary::family(self.last()) } else { 0 })
+    }
+}
+
+/// A parent, and which of its families is meant.
+type Family = ([u16; LONGEST_WORD], usize);
+
+impl Draft {
+    pub(crate) fn compile(&self, sections: &mut Sections) -> Result<()> {
+        let rows: Vec<_> =
+            self.crf.rows.iter().map(|row| row.map(|weight| (weight * SCALE).round() as i16)).collect();
+        self.compile_dictionary(&rows, sections)?;
+        sections.put(crf::ROWS, &rows);
+        sections.put(BONUSES, &self.bonuses);
+        if let Some(features) = &self.perceptron {
+            sections.put(BUCKETS, &buckets(features));
+        }
+        Ok(())
+    }
+
+    fn compile_dictionary(&self, rows: &[[i16; 8]], sections: &mut Sections) -> Result<()> {
+        let alphabet = self.alphabet();
+        let mut ids = vec![0u16; 0x10000];
+        (1..=u16::MAX).zip(&alphabet).for_each(|(id, &code)| ids[usize::from(code)] = id);
+        let prefixes = self.prefixes(&ids);
+        let (short, long) = prefixes.split_at(prefixes.partition_point(|prefix| prefix.length == 2));
+        let mut links = FxHashMap::default();
+        let mut pairs = vec![Pair::default(); place(short, &mut links)?];
+        let mut nodes = vec![Node::default(); place(long, &mut links)?];
+        let link = |family: Family| links.get(&family).copied().unwrap_or_default();
+        for prefix in &prefixes {
+            let slot = link(prefix.family()).base() as usize + usize::from(prefix.last());
+            let node = Node { id: prefix.last(), profile: prefix.profile, link: link((prefix.ids, 0)) };
+            if prefix.length > 2 {
+                nodes[slot] = node;
+                continue;
+            }
+            let codes = [0, 1].map(|at| alphabet[usize::from(prefix.ids[at]) - 1]);
+            let weights = narrow(self.crf.pairs.get(&codes), pair_as_word(rows, prefix.profile));
+            pairs[slot] = Pair { weights, node };
+        }
+        let singles = alphabet.iter().map(|&code| Single {
+            weights: narrow(self.crf.singles.get(&code), [0.0; 8]),
+            code,
+            profile: Spelling::new([code])
+                .and_then(|word| self.words.get(&word).copied())
+                .unwrap_or_default(),
+            bases: std::array::from_fn(|family| {
+                link(([ids[usize::from(code)], 0, 0, 0, 0, 0, 0, 0], family)).base()
+            }),
+        });
+        sections
+            .put(dictionary::SINGLES, &[Single::default()].into_iter().chain(singles).collect::<Vec<_>>());
+        sections.put(dictionary::IDS, &ids);
+        sections.put(dictionary::PAIRS, &pairs);
+        sections.put(dictionary::NODES, &nodes);
+        Ok(())
+    }
+
+    /// Every code in use, the commonest first. Folding leaves fewer codes than there are numbers.
+    fn alphabet(&self) -> Vec<Code> {
+        let mut counts = vec![0u32; 0x10000];
+        let in_words = self.words.keys().flat_map(|word| word.codes().iter().take(2));
+        let later = self.words.keys().flat_map(|word| word.codes().iter().skip(2));
+        in_words.chain(self.crf.pairs.keys().flatten()).for_each(|&code| counts[usize::from(code)] += 1);
+        for &code in later.chain(self.crf.singles.keys()) {
+            counts[usize::from(code)] = counts[usize::from(code)].max(1);
+        }
+        let mut alphabet: Vec<Code> = (0..=Code::MAX).filter(|&code| counts[usize::from(code)] > 0).collect();
+        alphabet.sort_by_key(|&code| Reverse(counts[usize::from(code)]));
+        alphabet
+    }
+
+    /// Sorted by length, then by family.
+    fn prefixes(&self, ids: &[u16]) -> Vec<Prefix> {
+        let prefix = |codes: &[Code], profile, heat| Prefix {
+            length: codes.len(),
+            ids: std::array::from_fn(|at| codes.get(at).map_or(0, |&code| ids[usize::from(code)])),
+            profile,
+            heat,
+        };
+        let mut prefixes: Vec<_> = self.crf.pairs.keys().map(|pair| prefix(pair, Profile::NONE, 0)).collect();
+        for (word, &profile) in &self.words {
+            let (codes, heat) = (word.codes(), profile.frequency() + 2 * usize::from(profile.usage() > 0));
+            let profile = |length| if length == codes.len() { profile } else { Profile::NONE };
+            prefixes.extend((2..=codes.len()).map(|length| prefix(&codes[..length], profile(length), heat)));
+        }
+        prefixes.sort_by_cached_key(|prefix| {
+            (prefix.length, prefix.family(), prefix.last(), prefix.profile == Profile::NONE)
+        });
+        prefixes.dedup_by(|later, kept| {
+            let same = later.ids == kept.ids;
+            kept.heat = kept.heat.max(if same { later.heat } else { 0 });
+            same
+        });
+        prefixes
+    }
+}
+
+/// Gives each family of `prefixes` a link, and gives the length of the table that holds them.
+fn place(prefixes: &[Prefix], links: &mut FxHashMap<Family, Link>) -> Result<usize> {
+    let mut families: Vec<_> = prefixes.chunk_by(|left, right| left.family() == right.family()).collect();
+    families
+        .sort_by_cached_key(|family| Reverse((family.len(), family.iter().map(|child| child.heat).max())));
+    let mut packer = Packer::default();
+    for family in families {
+        let children: Vec<_> = family.iter().map(Prefix::last).collect();
+        let link = u32::try_from(packer.place(&children))
+            .ok()
+            .and_then(|base| Link::new(base, children.into_iter()));
+        let too_many =
+            || Error::data("a model holds at most 16 million word beginnings; give large lists as --lexicon");
+        links.insert(family[0].family(), link.ok_or_else(too_many)?);
+    }
+    Ok(packer.len())
+}
+
+fn narrow(weights: Option<&Vector>, extra: [f32; 8]) -> [i8; 8] {
+    std::array::from_fn(|lane| {
+        (weights.map_or(0.0, |weights| weights[lane]) * SCALE + extra[lane]).round() as i8
+    })
+}
+
+fn buckets(features: &[(u32, i8)]) -> Vec<Bucket> {
+    let mut features = features.to_vec();
+    features.sort_unstable_by_key(|&(key, weight)| (Reverse(weight.unsigned_abs()), key));
+    let count = (features.len() / BUCKET_LOAD).max(FEWEST_BUCKETS);
+    let mut buckets = vec![Bucket::default(); count];
+    for (key, weight) in features {
+        if let Some(free) = buckets[perceptron::home(key, count)].iter_mut().find(|entry| **entry == 0) {
+            *free = perceptron::entry(key, weight);
+        }
+    }
+    buckets
+}

@@ -1,0 +1,86 @@
+//! A CRF and perceptron in the form that training edits, and the way to and from the stored form.
+
+mod compile;
+mod packer;
+mod restore;
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    model::{
+        crf::{UNIT, features},
+        dictionary::{LONGEST_WORD, Profile},
+        joint::evidence::Bonuses,
+    },
+    text::{Code, EDGE},
+};
+
+/// What one feature adds to four positions, as log odds.
+pub(crate) type Vector = [f32; 8];
+
+/// A word's codes, or its characters' numbers, filled up with zeros.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Spelling([Code; LONGEST_WORD]);
+
+impl Spelling {
+    /// `None` for what no dictionary entry can be: empty, too long, or with white space.
+    pub(crate) fn new(codes: impl IntoIterator<Item = Code>) -> Option<Spelling> {
+        let mut word = [EDGE; LONGEST_WORD];
+        for (at, code) in codes.into_iter().enumerate() {
+            *word.get_mut(at).filter(|_| code != EDGE)? = code;
+        }
+        (word[0] != EDGE).then_some(Spelling(word))
+    }
+
+    pub(crate) fn codes(&self) -> &[Code] {
+        &self.0[..self.0.iter().position(|&code| code == EDGE).unwrap_or(LONGEST_WORD)]
+    }
+}
+
+pub(crate) type Words = FxHashMap<Spelling, Profile>;
+
+#[derive(Clone)]
+pub(crate) struct CrfWeights {
+    pub(crate) singles: FxHashMap<Code, Vector>,
+    /// Without what a pair adds as a word.
+    pub(crate) pairs: FxHashMap<[Code; 2], Vector>,
+    /// The dense features: [`features::ROWS`] of them.
+    pub(crate) rows: Vec<Vector>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Draft {
+    pub(crate) words: Words,
+    pub(crate) crf: CrfWeights,
+    /// Each feature's key and weight.
+    pub(crate) perceptron: Option<Vec<(u32, i8)>>,
+    pub(crate) bonuses: Bonuses,
+}
+
+/// What a lexicon's words get unless training fits the bonuses to one. Chosen on development sets.
+const USUAL_BONUSES: Bonuses = [30, 40, 40, 40, 0, 0, 0, 0];
+
+impl Draft {
+    /// A model that knows only these words.
+    pub(crate) fn untrained(words: Words) -> Draft {
+        let crf = CrfWeights {
+            singles: FxHashMap::default(),
+            pairs: FxHashMap::default(),
+            rows: vec![[0.0; 8]; features::ROWS],
+        };
+        Draft { words, crf, perceptron: None, bonuses: USUAL_BONUSES }
+    }
+}
+
+/// What a pair of characters adds as a word, in stored units.
+fn pair_as_word(rows: &[[i16; 8]], profile: Profile) -> [f32; 8] {
+    let mut sum = [0.0; 8];
+    if profile != Profile::NONE {
+        features::word_rows(2, profile, |_, three| {
+            sum = std::array::from_fn(|lane| three.iter().map(|&row| f32::from(rows[row][lane])).sum());
+        });
+    }
+    sum
+}
+
+const SCALE: f32 = UNIT as f32;

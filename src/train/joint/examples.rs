@@ -1,0 +1,186 @@
+//! A corpus as the trainers read it: characters, labels, and the dictionary's view of every span.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::draft::{Spelling, Words};
+use crate::{
+    Error, Result,
+    model::dictionary::{LONGEST_WORD, Profile, Usage},
+    text::{Chars, EDGE, Gap, Sentence, WordHash},
+};
+
+const FOLDS: usize = 10;
+/// A longer line is learnt from in pieces, so that weights are updated often enough.
+const LONGEST_PIECE: usize = 1000;
+
+pub(crate) struct Examples {
+    /// Its gaps are what any decoder would be given.
+    pub(super) chars: Chars,
+    /// `Free` where the right answer is not known.
+    pub(super) labels: Vec<Gap>,
+    /// By first position, then by length.
+    profiles: Vec<[Profile; LONGEST_WORD]>,
+}
+
+/// A span that is in the dictionary.
+struct Match {
+    start: u32,
+    entry: u32,
+    length: u8,
+    /// Whether the span is a word, if the labels say.
+    is_word: Option<bool>,
+}
+
+impl Examples {
+    /// Adds the corpus's words to `words`, and notes there how the corpus uses each entry.
+    ///
+    /// Each tenth of the examples sees only what the other nine say of a word. Otherwise every word
+    /// would be known, and the model would trust the dictionary blindly.
+    pub(super) fn learn_words(corpus: &[Sentence], words: &mut Words) -> Result<Examples> {
+        let mut examples = Examples::labelled(corpus)?;
+        examples.add_words(words);
+        let mut entries: Vec<_> = words.iter().map(|(&word, &profile)| (word, profile)).collect();
+        let matches = examples.matches(&entries);
+        let mut counts = vec![[0; 2]; entries.len()];
+        tally(&matches, &mut counts, u32::wrapping_add);
+        for fold in matches.chunks(matches.len().div_ceil(FOLDS).max(1)) {
+            tally(fold, &mut counts, u32::wrapping_sub);
+            for found in fold {
+                let entry = found.entry as usize;
+                examples.profiles[found.start as usize][usize::from(found.length) - 1] =
+                    revise(entries[entry].1, counts[entry]);
+            }
+            tally(fold, &mut counts, u32::wrapping_add);
+        }
+        entries.iter_mut().zip(counts).for_each(|(entry, counts)| entry.1 = revise(entry.1, counts));
+        words.extend(entries);
+        words.retain(|_, profile| *profile != Profile::NONE);
+        Ok(examples)
+    }
+
+    /// Text without labels, under a dictionary that stays as it is.
+    pub(crate) fn unlabelled(chars: Chars, words: &Words) -> Examples {
+        let mut examples = Examples::new(chars);
+        let entries: Vec<_> = words.iter().map(|(&word, &profile)| (word, profile)).collect();
+        for found in examples.matches(&entries) {
+            examples.profiles[found.start as usize][usize::from(found.length) - 1] =
+                entries[found.entry as usize].1;
+        }
+        examples
+    }
+
+    fn new(chars: Chars) -> Examples {
+        Examples { labels: chars.gaps.clone(), profiles: vec![Default::default(); chars.len()], chars }
+    }
+
+    fn labelled(corpus: &[Sentence]) -> Result<Examples> {
+        let text: String = corpus.iter().map(|sentence| sentence.text.as_str()).collect();
+        if text.len() > 1 << 30 {
+            return Err(Error::data("the corpus is larger than 1 GiB, the most that training takes"));
+        }
+        let mut pieces = Vec::new();
+        let mut origin = 0;
+        for sentence in corpus {
+            let (mut start, mut length) = (origin, 0);
+            for ((at, _), &gap) in sentence.text.char_indices().zip(&sentence.gaps) {
+                length += 1;
+                if length > LONGEST_PIECE && gap == Gap::Cut {
+                    pieces.push(start..origin + at as u32);
+                    (start, length) = (origin + at as u32, 0);
+                }
+            }
+            origin += sentence.text.len() as u32;
+            pieces.extend(Some(start..origin).filter(|piece| !piece.is_empty()));
+        }
+        let mut chars = Chars::default();
+        chars.scan(&text, &pieces);
+        let mut examples = Examples::new(chars);
+        let positions = examples.chars.records.iter().flat_map(Range::clone);
+        for (at, &gap) in positions.zip(corpus.iter().flat_map(|sentence| &sentence.gaps)) {
+            if examples.labels[at as usize] == Gap::Free {
+                examples.labels[at as usize] = gap;
+            }
+        }
+        Ok(examples)
+    }
+
+    fn add_words(&self, words: &mut Words) {
+        let mut start = 0;
+        for end in (1..self.labels.len()).filter(|&end| self.labels[end] == Gap::Cut) {
+            let span = std::mem::replace(&mut start, end)..end;
+            if self.is_word(span.clone()) == Some(true)
+                && let Some(word) = Spelling::new(self.chars.codes[span].iter().copied())
+            {
+                words.entry(word).or_default();
+            }
+        }
+    }
+
+    pub(super) fn is_word(&self, span: Range<usize>) -> Option<bool> {
+        let (edges, inside) =
+            ([self.labels[span.start], self.labels[span.end]], &self.labels[span.start + 1..span.end]);
+        if edges.contains(&Gap::Join) || inside.contains(&Gap::Cut) {
+            Some(false)
+        } else {
+            (!edges.contains(&Gap::Free) && !inside.contains(&Gap::Free)).then_some(true)
+        }
+    }
+
+    fn matches(&self, entries: &[(Spelling, Profile)]) -> Vec<Match> {
+        let mut prefixes = FxHashMap::<WordHash, Option<u32>>::default();
+        for (entry, (word, _)) in (0..).zip(entries) {
+            let whole = word.codes().iter().fold(WordHash::default(), |hash, &code| {
+                prefixes.entry(hash).or_default();
+                hash.then(code)
+            });
+            prefixes.insert(whole, Some(entry));
+        }
+        let mut matches = Vec::new();
+        for start in 0..self.chars.len() {
+            let mut hash = WordHash::default();
+            for (length, &code) in
+                (1..).zip(self.chars.codes[start..].iter().take_while(|&&code| code != EDGE))
+            {
+                hash = hash.then(code);
+                let Some(&entry) = prefixes.get(&hash) else { break };
+                let is_word = || self.is_word(start..start + usize::from(length));
+                matches.extend(entry.map(|entry| Match {
+                    start: start as u32,
+                    entry,
+                    length,
+                    is_word: is_word(),
+                }));
+            }
+        }
+        matches
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.chars.records.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn profile(&self, start: usize, end: usize) -> Profile {
+        self.profiles[start].get(end - start - 1).copied().unwrap_or_default()
+    }
+}
+
+fn tally(matches: &[Match], counts: &mut [[u32; 2]], change: fn(u32, u32) -> u32) {
+    for found in matches {
+        let [as_word, in_all] = &mut counts[found.entry as usize];
+        *as_word = change(*as_word, u32::from(found.is_word == Some(true)));
+        *in_all = change(*in_all, u32::from(found.is_word.is_some()));
+    }
+}
+
+/// An occurrence or two does not overturn what an earlier corpus said of a word.
+fn revise(profile: Profile, [as_word, in_all]: [u32; 2]) -> Profile {
+    let usage = Usage::of(as_word, in_all);
+    let news = profile.usage() == 0
+        || (as_word > 0 && !profile.is_corpus_word())
+        || (in_all >= crate::knob("REV", 3.0) as u32 && usage < Usage::Mostly)
+        || (in_all >= 2 && usage >= Usage::Mostly && usage as usize > profile.usage());
+    if news { profile.with_usage(usage) } else { profile }
+}

@@ -1,0 +1,232 @@
+//! Trains the averaged word perceptron, with a margin and feature dropout.
+//!
+//! Where labels leave gaps open, the target is the best path that they allow: a constrained update.
+
+use std::ops::Range;
+
+use super::examples::Examples;
+use crate::{
+    kernel::{Kernel, dispatch},
+    model::{
+        dictionary::Profile,
+        joint::search::{Scorer, Search, Width},
+        perceptron::{
+            self, Bucket, FEWEST_BUCKETS,
+            features::{self, Word},
+        },
+    },
+    text::{Gap, WordHash},
+};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Schedule {
+    pub(crate) epochs: usize,
+    /// The size of an update, in the CRF's stored units. It sets the perceptron's weight in joint decoding.
+    pub(crate) step: i8,
+    /// By how much each gap should be won.
+    pub(crate) margin: i32,
+    /// The share of features, and of the dictionary's rarer words, that is hidden from each example.
+    pub(crate) dropout: f32,
+    pub(crate) entry_dropout: f32,
+    /// Features with a smaller mean weight are left out.
+    pub(crate) least_weight: f32,
+}
+
+/// The stored layout with room to grow, and what averaging needs.
+struct Weights {
+    buckets: Vec<Bucket>,
+    /// For each entry, the sum of its changes, each times the number of examples seen before it.
+    lags: Vec<[f32; 8]>,
+    seen: f32,
+}
+
+impl Weights {
+    fn change(&mut self, key: u32, by: i8) {
+        let home = perceptron::home(key, self.buckets.len());
+        let (bucket, lags) = (&mut self.buckets[home], &mut self.lags[home]);
+        let own = bucket.iter().position(|&entry| perceptron::entry(entry, 0) == perceptron::entry(key, 0));
+        let slot = own.unwrap_or_else(|| {
+            let worth =
+                |&slot: &usize| (bucket[slot] != 0, perceptron::weight_of(bucket[slot]).unsigned_abs());
+            let weakest = (0..8).min_by_key(worth).unwrap_or(0);
+            (bucket[weakest], lags[weakest]) = (0, 0.0);
+            weakest
+        });
+        let old = perceptron::weight_of(bucket[slot]);
+        let new = old.saturating_add(by);
+        bucket[slot] = perceptron::entry(key, new);
+        lags[slot] += (f32::from(new) - f32::from(old)) * self.seen;
+    }
+
+    fn means(&self, least: f32) -> Vec<(u32, i8)> {
+        let mut features = Vec::new();
+        for (home, (bucket, lags)) in self.buckets.iter().zip(&self.lags).enumerate() {
+            for (&entry, lag) in bucket.iter().zip(lags) {
+                let mean = f32::from(perceptron::weight_of(entry)) - lag / self.seen.max(1.0);
+                if mean.abs() >= least {
+                    features.push((perceptron::key_of(entry, home, self.buckets.len()), mean.round() as i8));
+                }
+            }
+        }
+        features
+    }
+}
+
+/// An example with some of its features hidden.
+#[derive(Clone, Copy)]
+struct View<'e> {
+    examples: &'e Examples,
+    salt: u32,
+    dropout: u32,
+    entry_dropout: u32,
+}
+
+impl View<'_> {
+    #[inline(always)]
+    fn hides(&self, key: u32, share: u32) -> bool {
+        (key ^ self.salt).wrapping_mul(0x9E37_79B1) < share
+    }
+
+    #[inline(always)]
+    fn word(&self, start: usize, end: usize) -> Word {
+        let profile = self.examples.profile(start, end);
+        let hidden = self.hides((start << 3 ^ end) as u32, self.entry_dropout)
+            && end - start > 1
+            && profile.frequency() < 6;
+        Word::new(&self.examples.chars.codes[start..end], if hidden { Profile::NONE } else { profile })
+    }
+
+    #[inline(always)]
+    fn word_features(&self, word: &Word, start: usize, end: usize, each: impl FnMut(u32)) {
+        let profile = |start, end| self.examples.profile(start, end);
+        features::of_word(word, &self.examples.chars, (start, end), profile, each);
+    }
+
+    /// Adds `by` to the features of the words of `path`, and of their pairs, that `other` lacks.
+    fn update(&self, span: Range<usize>, path: &[bool], other: &[bool], by: i8, weights: &mut Weights) {
+        let mut change = |key| {
+            if !self.hides(key, self.dropout) {
+                weights.change(key, by);
+            }
+        };
+        let (mut earlier, mut start) = (span.start, span.start + 1);
+        for end in (start + 1..=span.end).filter(|&end| path[end]) {
+            if path[earlier..=end] != other[earlier..=end] {
+                let word = self.word(start, end);
+                features::of_pair(&self.word(earlier, start), &word, &mut change);
+                if path[start..=end] != other[start..=end] {
+                    self.word_features(&word, start, end, &mut change);
+                }
+            }
+            (earlier, start) = (start, end);
+        }
+    }
+}
+
+struct TrainingScorer<'a, K> {
+    kernel: K,
+    view: View<'a>,
+    buckets: &'a [Bucket],
+}
+
+impl<K: Kernel> TrainingScorer<'_, K> {
+    #[inline(always)]
+    fn add(&self, sum: &mut K::Sum, key: u32) {
+        // No feature has this other key, but by chance.
+        let key = std::hint::select_unpredictable(self.view.hides(key, self.view.dropout), 1, key);
+        *sum = self.kernel.add_matches(*sum, &self.buckets[perceptron::home(key, self.buckets.len())], key);
+    }
+}
+
+impl<K: Kernel> Scorer for TrainingScorer<'_, K> {
+    #[inline(always)]
+    fn word(&self, start: usize, end: usize) -> Word {
+        self.view.word(start, end)
+    }
+
+    #[inline(always)]
+    fn word_score(&self, word: &Word, start: usize, end: usize) -> i32 {
+        let mut sum = self.kernel.zero();
+        self.view.word_features(
+            word,
+            start,
+            end,
+            #[inline(always)]
+            |key| self.add(&mut sum, key),
+        );
+        self.kernel.total(sum)
+    }
+
+    #[inline(always)]
+    fn pair_score(&self, previous: &Word, word: &Word) -> i32 {
+        let mut sum = self.kernel.zero();
+        features::of_pair(
+            previous,
+            word,
+            #[inline(always)]
+            |key| self.add(&mut sum, key),
+        );
+        self.kernel.total(sum)
+    }
+}
+
+/// Trains on from `start`. `progress` hears of each pass, and of the share of gaps that it got wrong.
+pub(super) fn train(
+    start: &[(u32, i8)],
+    examples: &Examples,
+    schedule: Schedule,
+    seed: u64,
+    progress: impl Fn(usize, f64),
+) -> Vec<(u32, i8)> {
+    let positions = examples.chars.len();
+    let size = FEWEST_BUCKETS + positions / 10 + start.len() / 2;
+    let mut weights =
+        Weights { buckets: vec![Bucket::default(); size], lags: vec![[0.0; 8]; size], seen: 0.0 };
+    start.iter().for_each(|&(key, weight)| weights.change(key, weight));
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut order: Vec<_> = (0..examples.len()).collect();
+    let mut search = Search::default();
+    let (mut found, mut wanted) = (vec![true; positions], vec![true; positions]);
+    let (given, labels) = (&examples.chars.gaps, &examples.labels);
+    let share = |share: f32| (f64::from(share) * f64::from(u32::MAX)) as u32;
+    let handicap = |at: usize| match labels[at] {
+        Gap::Cut => -schedule.margin,
+        Gap::Join => schedule.margin,
+        Gap::Free => 0,
+    };
+    for epoch in 1..=schedule.epochs {
+        random.shuffle(&mut order);
+        let mut errors = 0;
+        for &example in &order {
+            let record = examples.chars.record(example);
+            let span = record.start - 1..record.end + 1;
+            let (dropout, entry_dropout) = (share(schedule.dropout), share(schedule.entry_dropout));
+            let view = View { examples, salt: random.u32(..), dropout, entry_dropout };
+            let mut best = |gaps: &[Gap], cuts: &mut [bool]| {
+                dispatch!(|kernel| {
+                    let scorer = TrainingScorer { kernel, view, buckets: &weights.buckets };
+                    search.run(&scorer, |at| [handicap(at), 0], gaps, span.clone(), Width::BEAM, cuts)
+                })
+            };
+            let found_score = best(given, &mut found);
+            let wrong = record
+                .clone()
+                .filter(|&at| labels[at] == if found[at] { Gap::Join } else { Gap::Cut })
+                .count();
+            if wrong > 0 {
+                errors += wrong;
+                let labelled_cuts = record.filter(|&at| given[at] == Gap::Free && labels[at] == Gap::Cut);
+                let wanted_score =
+                    best(labels, &mut wanted) + labelled_cuts.map(|at| i64::from(handicap(at))).sum::<i64>();
+                // When the beam alone is to blame, an update would only harm.
+                if found_score >= wanted_score {
+                    view.update(span.clone(), &wanted, &found, schedule.step, &mut weights);
+                    view.update(span, &found, &wanted, -schedule.step, &mut weights);
+                }
+            }
+            weights.seen += 1.0;
+        }
+        progress(epoch, errors as f64 / positions as f64);
+    }
+    weights.means(schedule.least_weight)
+}

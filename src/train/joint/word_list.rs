@@ -1,0 +1,128 @@
+//! What a model takes from a list of words with frequencies and tags, such as jieba's.
+
+use rustc_hash::FxHashMap;
+
+use super::draft::{Draft, Spelling, Words};
+use crate::{
+    model::{
+        Model,
+        dictionary::{Profile, Usage},
+    },
+    text::{Code, codes},
+};
+
+const OTHER: usize = 0;
+const PERSON: usize = 2;
+
+/// Words that go into a model's dictionary beside those of its corpus.
+#[derive(Default)]
+pub(crate) struct WordList {
+    entries: FxHashMap<Spelling, (Option<u64>, usize)>,
+}
+
+impl WordList {
+    pub(crate) fn add(&mut self, word: &str, frequency: Option<u64>, tag: Option<&str>) {
+        if let Some(word) = Spelling::new(codes(word)) {
+            let entry = self.entries.entry(word).or_insert((None, OTHER));
+            *entry = (*entry).max((frequency, tag.map_or(OTHER, part_of_speech)));
+        }
+    }
+
+    pub(crate) fn into_words(self) -> Words {
+        let count = |codes: &[Code]| {
+            let entry = Spelling::new(codes.iter().copied()).and_then(|word| self.entries.get(&word));
+            entry.map(|entry| entry.0.unwrap_or(1).max(1) as f64)
+        };
+        let total: f64 =
+            self.entries.values().map(|entry| u128::from(entry.0.unwrap_or(1))).sum::<u128>() as f64;
+        let mut words = Words::default();
+        for (word, &(frequency, speech)) in &self.entries {
+            let codes = word.codes();
+            // The long tail of long entries is phrases, which would be a third of the dictionary.
+            if codes.len() >= 4
+                && frequency.is_some_and(|frequency| frequency <= crate::knob("RARE", 3.0) as u64)
+            {
+                continue;
+            }
+            // How much likelier the word is than its likeliest two parts by chance; 0 without such parts.
+            let parts = (1..codes.len()).filter_map(|at| Some(count(&codes[..at])? * count(&codes[at..])?));
+            let cohesion = parts.reduce(f64::max).map_or(0, |parts| {
+                let gain = (count(codes).unwrap_or(1.0) * total / parts).ln();
+                1 + [-1.0, 1.0, 3.0, 5.0, 7.0, 9.0].partition_point(|&limit| limit < gain)
+            });
+            let band =
+                1 + [3, 9, 40, 200, 1500, 15_000].partition_point(|&limit| limit < frequency.unwrap_or(0));
+            words.insert(*word, Profile::listed(band, speech, cohesion));
+        }
+        words
+    }
+}
+
+/// The word list that `model` was trained with, without anything from its corpus.
+pub(crate) fn listed_words(model: &Model) -> Words {
+    let words = model.joint().map(|joint| Draft::of(joint).words).unwrap_or_default();
+    let listed = words.into_iter().filter(|(_, profile)| profile.is_listed());
+    listed.map(|(word, profile)| (word, profile.with_usage(Usage::Absent))).collect()
+}
+
+/// Groups the tags of Peking University's set, which jieba uses.
+fn part_of_speech(tag: &str) -> usize {
+    match tag.as_bytes() {
+        b"nr" | b"nrfg" => PERSON,
+        b"ns" | b"nrt" => 3,
+        b"nt" | b"nz" => 4,
+        [b'n', ..] => 1,
+        [b'v', ..] => 5,
+        [b'i' | b'l' | b'z', ..] => 6,
+        [b'm' | b'q' | b't', ..] => 7,
+        _ => OTHER,
+    }
+}
+
+/// The number of values that [`character_traits`] gives.
+pub(super) const TRAITS: usize = 4 * 64;
+
+/// For each character of the listed words, four features: whether it begins or ends words, how often it
+/// stands alone, whether it is a surname, and whether it is in given names.
+pub(super) fn character_traits(words: &Words) -> FxHashMap<Code, [usize; 4]> {
+    #[derive(Default)]
+    struct Counts {
+        alone: usize,
+        words: u32,
+        begins: u32,
+        ends: u32,
+        surname: u32,
+        given: u32,
+    }
+    let mut counts = FxHashMap::<Code, Counts>::default();
+    for (word, profile) in words.iter().filter(|(_, profile)| profile.is_listed()) {
+        let length = word.codes().len();
+        let person = profile.part_of_speech() == PERSON && length == 3;
+        for (at, &code) in word.codes().iter().enumerate() {
+            let counts = counts.entry(code).or_default();
+            if length == 1 {
+                counts.alone = profile.frequency();
+                continue;
+            }
+            counts.words += 1;
+            counts.begins += u32::from(at == 0);
+            counts.ends += u32::from(at == length - 1);
+            counts.surname += u32::from(person && at == 0);
+            counts.given += u32::from(person && at > 0);
+        }
+    }
+    let traits = |counts: Counts| {
+        let size = [2, 10, 40, 150, 600].partition_point(|&limit| limit < counts.words);
+        let lean = (7 * (2 * counts.begins + 1) / (2 * (counts.begins + counts.ends + 1))) as usize;
+        let share = |part: u32| {
+            [0, 10, 30, 80, 180, 350, 600].partition_point(|&limit| limit < 1000 * part / (counts.words + 5))
+        };
+        [
+            lean * 8 + size / 2,
+            64 + counts.alone * 8 + size,
+            128 + share(counts.surname),
+            192 + share(counts.given),
+        ]
+    };
+    counts.into_iter().map(|(code, counts)| (code, traits(counts))).collect()
+}
