@@ -102,7 +102,7 @@ impl Lexicon {
     }
 
     /// The number of entries.
-    pub(crate) fn entries(&self) -> usize {
+    pub fn entries(&self) -> usize {
         self.entries
     }
 
