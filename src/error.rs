@@ -43,6 +43,14 @@ impl Error {
         Error { kind: ErrorKind::Io(cause.kind()), message: cause.to_string() }.in_file(path)
     }
 
+    /// The value that `name` stands for, or an error that lists the names.
+    pub(crate) fn choose<T: Copy>(what: &str, name: &str, named: &[(T, &str)]) -> Result<T> {
+        named.iter().find(|entry| entry.1 == name).map(|entry| entry.0).ok_or_else(|| {
+            let names: Vec<_> = named.iter().map(|entry| entry.1).collect();
+            Error::usage(format_args!("no {what} is called {name:?}; choose from {}", names.join(", ")))
+        })
+    }
+
     /// Puts `place` in front of the message.
     pub(crate) fn at(self, place: impl Display) -> Error {
         Error { kind: self.kind, message: format!("{place}: {}", self.message) }

@@ -34,6 +34,7 @@ pub use cli::run_command;
 pub use error::{Error, ErrorKind, Result};
 pub use lexicon::Lexicon;
 pub use model::{Decoder, Model};
+pub use rules::Rule;
 pub use segmenter::{Buffer, Segmenter, SegmenterBuilder};
 pub use text::{Token, TokenKind};
 

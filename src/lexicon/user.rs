@@ -1,1 +1,221 @@
-//! Words that users force.
+//! User words: spans that always win, found before anything else.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    Error, Result,
+    text::{Chars, Code, Hits, TokenKind, WordHash, codes, fold_keeping_digits},
+};
+
+/// In characters.
+const LONGEST_USER_WORD: usize = 256;
+
+const IS_WORD: u8 = 1;
+const IS_PREFIX: u8 = 2;
+
+/// What a user asks for a string.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Wish {
+    Whole(TokenKind),
+    /// A cut after each of these numbers of characters, and nowhere else inside.
+    Split(Box<[usize]>),
+    /// Never one token.
+    Banned,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct UserWord {
+    pub(crate) text: String,
+    pub(crate) wish: Wish,
+}
+
+impl UserWord {
+    pub(crate) fn new(text: &str, wish: Wish) -> UserWord {
+        UserWord { text: text.trim().to_owned(), wish }
+    }
+
+    pub(crate) fn split<P: AsRef<str>>(parts: impl IntoIterator<Item = P>) -> UserWord {
+        let (mut text, mut cuts) = (String::new(), Vec::new());
+        for part in parts {
+            cuts.push(text.chars().count());
+            text.push_str(part.as_ref().trim());
+        }
+        cuts.retain(|&cut| cut > 0 && cut < text.chars().count());
+        UserWord { text, wish: Wish::Split(cuts.into()) }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        match self.text.chars().count() {
+            0..=LONGEST_USER_WORD => Ok(()),
+            length => Err(Error::data(format_args!(
+                "a user word has {length} characters, and the limit is {LONGEST_USER_WORD}"
+            ))),
+        }
+    }
+}
+
+/// A word as the table holds it: small, since a match costs a cache miss.
+#[derive(Clone, Copy)]
+struct Entry {
+    index: u32,
+    /// Whether its codes identify it: it has no digit, space or rare character.
+    plain: bool,
+}
+
+/// An occurrence of a user word.
+pub(crate) struct Found<'w> {
+    pub(crate) positions: Range<usize>,
+    pub(crate) wish: &'w Wish,
+}
+
+/// A set of user words, matched across width, case and script.
+#[derive(Default)]
+pub(crate) struct UserWords {
+    /// By hash: whether a word, or the start of a longer one, may have it.
+    filter: Vec<u8>,
+    /// By the hash of a word's codes, or for a word that is not plain, by [`exact_hash`].
+    entries: FxHashMap<WordHash, Entry>,
+    wishes: Vec<Wish>,
+    shortest: usize,
+}
+
+/// Space that matching reuses.
+#[derive(Default)]
+pub(crate) struct Matching {
+    growing: Vec<(WordHash, u32)>,
+    complete: Vec<(WordHash, u32)>,
+    /// For each position: the length and the wish of the longest word that starts there.
+    longest: Vec<(u16, u32)>,
+    hits: Hits,
+}
+
+/// Tells apart what look-up codes do not. It never equals the hash of a run of codes but by chance.
+pub(crate) fn exact_hash(text: &str) -> WordHash {
+    let halves =
+        text.chars().map(fold_keeping_digits).flat_map(|folded| [folded as u32 >> 16, folded as u32]);
+    WordHash::of(halves.map(|half| half as Code))
+}
+
+fn is_identified_by(code: Code) -> bool {
+    !matches!(code, 0 | 1 | 0x30 | 0xD800..=0xDFFF)
+}
+
+impl UserWords {
+    /// Of two wishes for one string, the later holds.
+    pub(crate) fn new(words: &[UserWord]) -> Result<UserWords> {
+        let prefixes: usize = words.iter().map(|word| word.text.chars().count()).sum();
+        let mut set = UserWords {
+            filter: vec![0; (prefixes * 2).next_power_of_two().max(1 << 14)],
+            wishes: vec![Wish::Whole(TokenKind::User)],
+            shortest: usize::MAX,
+            ..UserWords::default()
+        };
+        for word in words.iter().filter(|word| !word.text.is_empty()) {
+            word.check()?;
+            let (mut hash, length) = (WordHash::default(), word.text.chars().count());
+            for (count, code) in (1..).zip(codes(&word.text)) {
+                hash = hash.then(code);
+                let slot = set.slot(hash);
+                set.filter[slot] |= if count == length { IS_WORD } else { IS_PREFIX };
+            }
+            let index = if word.wish == set.wishes[0] { 0 } else { set.wishes.len() as u32 };
+            set.wishes.extend((index > 0).then(|| word.wish.clone()));
+            let plain = codes(&word.text).all(is_identified_by);
+            set.entries.insert(hash, Entry { index, plain });
+            if !plain {
+                set.entries.insert(exact_hash(&word.text), Entry { index, plain });
+            }
+            set.shortest = set.shortest.min(length);
+        }
+        Ok(set)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    #[inline(always)]
+    fn slot(&self, hash: WordHash) -> usize {
+        hash.top_bits() as usize & (self.filter.len() - 1)
+    }
+
+    /// The wish for the text at `positions`, whose codes have `hash`.
+    #[inline]
+    fn wish_at(&self, hash: WordHash, text: &str, chars: &Chars, positions: Range<usize>) -> Option<u32> {
+        let mut entry = *self.entries.get(&hash)?;
+        if !entry.plain {
+            let written = chars.slice(text, positions.clone());
+            // The padding between two records must not pass for spaces.
+            if written.contains(['\n', '\r']) || written.chars().count() != positions.len() {
+                return None;
+            }
+            entry = *self.entries.get(&exact_hash(written))?;
+        }
+        (!chars.is_inside_word(positions.start) && !chars.is_inside_word(positions.end))
+            .then_some(entry.index)
+    }
+
+    /// Whether a user asked for exactly this span as one word.
+    pub(crate) fn has(&self, text: &str, chars: &Chars, positions: Range<usize>) -> bool {
+        let hash = WordHash::of(chars.codes[positions.clone()].iter().copied());
+        self.wish_at(hash, text, chars, positions) == Some(0)
+    }
+
+    /// Gives the leftmost-longest matches in order. A banned word hides no other.
+    pub(crate) fn find<'w>(
+        &'w self,
+        text: &str,
+        chars: &Chars,
+        matching: &mut Matching,
+        mut each: impl FnMut(Found<'w>),
+    ) {
+        let Matching { growing, complete, longest, hits } = matching;
+        longest.clear();
+        longest.resize(chars.len(), (0, 0));
+        growing.resize(chars.len(), Default::default());
+        complete.resize(chars.len(), Default::default());
+        for ((word, &code), start) in growing.iter_mut().zip(&chars.codes).zip(0..) {
+            let first = if self.shortest > 1 { WordHash::default().then(code) } else { WordHash::default() };
+            *word = (first, start);
+        }
+        let mut count = chars.len();
+        // All words grow by one character at a time, without branches, so that their cache misses overlap.
+        for length in self.shortest.min(2)..=LONGEST_USER_WORD {
+            let (mut kept, mut words) = (0, 0);
+            for index in 0..count {
+                let (hash, start) = growing[index];
+                let Some(&[code, _]) = chars.codes[start as usize + length - 1..].first_chunk() else {
+                    break;
+                };
+                let word = (hash.then(code), start);
+                let flags = self.filter[self.slot(word.0)];
+                (growing[kept], complete[words]) = (word, word);
+                kept += usize::from(flags & IS_PREFIX != 0);
+                words += usize::from(flags & IS_WORD != 0);
+            }
+            for &(hash, start) in &complete[..words] {
+                let positions = start as usize..start as usize + length;
+                match self.wish_at(hash, text, chars, positions.clone()) {
+                    Some(index) if index > 0 && self.wishes[index as usize] == Wish::Banned => {
+                        each(Found { positions, wish: &Wish::Banned })
+                    }
+                    Some(index) => longest[start as usize] = (length as u16, index),
+                    None => {}
+                }
+            }
+            count = kept;
+            if count == 0 {
+                break;
+            }
+        }
+        hits.set(longest.iter().map(|word| word.0 > 0));
+        hits.walk(|start| {
+            let (length, index) = longest[start];
+            let end = start + usize::from(length);
+            each(Found { positions: start..end, wish: &self.wishes[index as usize] });
+            end
+        });
+    }
+}

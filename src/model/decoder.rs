@@ -59,11 +59,6 @@ impl FromStr for Decoder {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Decoder, Error> {
-        Decoder::ALL.into_iter().find(|decoder| decoder.name() == name).ok_or_else(|| {
-            Error::usage(format_args!(
-                "no decoder is called {name:?}; choose from {}",
-                Decoder::list(Decoder::ALL)
-            ))
-        })
+        Error::choose("decoder", name, &Decoder::ALL.map(|decoder| (decoder, decoder.name())))
     }
 }

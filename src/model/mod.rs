@@ -7,17 +7,18 @@ pub(crate) mod generative;
 pub(crate) mod joint;
 pub(crate) mod latent;
 pub(crate) mod perceptron;
+pub(crate) mod sparse;
 
-use std::{fmt, ops::Range, path::Path, sync::Arc};
+use std::{fmt, path::Path, sync::Arc};
 
 pub use decoder::Decoder;
 
-use self::dictionary::{LONGEST_WORD, Profile, Usage};
+use self::dictionary::{Profile, Usage};
 use crate::{
     Error, Result,
     lexicon::Lexicon,
     store::{Aligned, Container, Format, Memory, Table, Tag},
-    text::Chars,
+    text::{Chars, Code},
 };
 
 pub(crate) const FORMAT: Format = Format { magic: *b"QIECIMDL", version: 1, name: "model" };
@@ -57,6 +58,13 @@ pub(crate) struct Decoding {
     joint: joint::Scratch,
     generative: generative::Scratch,
     latent: latent::Scratch,
+}
+
+impl Decoding {
+    /// How far the CRF prefers a cut before `at`, in its stored units; 0 for a model without one.
+    pub(crate) fn margin(&self, at: usize) -> i16 {
+        self.joint.margins().get(at).copied().unwrap_or(0)
+    }
 }
 
 pub(crate) fn vocabulary_key(word: &str) -> u32 {
@@ -144,27 +152,15 @@ impl Model {
         self.vocabulary().binary_search(&vocabulary_key(word)).is_ok()
     }
 
-    /// Appends the words of two characters or more, inside `positions`, that the model's word lists hold.
-    /// Entries that the training corpus has often, and never as a word, are left out.
-    pub(crate) fn known_words(&self, chars: &Chars, positions: Range<usize>, found: &mut Vec<Range<usize>>) {
-        let Some(joint) = self.joint() else { return };
-        for start in positions.clone() {
-            let words = (start + 2..=positions.end.min(start + LONGEST_WORD)).map(|end| start..end);
-            found.extend(words.filter(|word| {
-                let profile = joint.dictionary.trie().profile(&chars.codes[word.clone()]);
-                profile != Profile::NONE && profile.usage() != Usage::Substring as usize
-            }));
-        }
+    /// Whether the model has this as a word; `Some(false)` if its corpus has it often, and never as one.
+    pub(crate) fn knows_word(&self, word: &str, codes: &[Code]) -> Option<bool> {
+        let Some(joint) = self.joint() else { return self.saw_word(word).then_some(true) };
+        let profile = joint.dictionary.trie().profile(codes);
+        (profile != Profile::NONE).then_some(profile.usage() != Usage::Substring as usize)
     }
 
     /// The features stage.
-    pub(crate) fn features(
-        &self,
-        decoder: Decoder,
-        chars: &Chars,
-        _lexicons: &[Lexicon],
-        decoding: &mut Decoding,
-    ) {
+    pub(crate) fn features(&self, decoder: Decoder, chars: &Chars, decoding: &mut Decoding) {
         if let Some(joint) =
             self.joint().filter(|_| !matches!(decoder, Decoder::Generative | Decoder::Latent))
         {

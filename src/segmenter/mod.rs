@@ -1,13 +1,25 @@
 //! The library's front door, and the steps that the pipeline's stages run.
 
-use std::ops::Range;
+mod builder;
+mod explain;
+mod joined;
+mod search;
+mod tokens;
 
+use std::{fmt, ops::Range, sync::Arc};
+
+use rustc_hash::FxHashSet;
+
+pub use self::builder::SegmenterBuilder;
 use crate::{
-    Result,
     lexicon::Lexicon,
     model::{Decoder, Decoding, Model},
-    text::{Chars, EDGE, Span, Token, TokenKind},
+    rules::{Claims, Protection, Repair},
+    text::{Chars, Gap, Span, Token, TokenKind, WordHash},
 };
+
+/// Offsets within a batch have 32 bits, so a longer text is cut in pieces of at most this many bytes.
+const LONGEST_PIECE: usize = 1 << 30;
 
 /// Cuts text into words. It is `Send` and `Sync`: make one and share it.
 #[derive(Clone)]
@@ -15,70 +27,22 @@ pub struct Segmenter {
     model: Model,
     decoder: Decoder,
     lexicons: Vec<Lexicon>,
+    protection: Protection,
+    repair: Repair,
+    search: bool,
+    stopwords: Arc<FxHashSet<WordHash>>,
+    dropped: Vec<TokenKind>,
     confidence: bool,
-}
-
-/// Chooses a [`Segmenter`]'s model, words and rules.
-#[derive(Clone, Default)]
-pub struct SegmenterBuilder {
-    model: Option<Model>,
-    decoder: Option<Decoder>,
-    lexicons: Vec<Lexicon>,
-    confidence: bool,
-}
-
-impl SegmenterBuilder {
-    /// Uses this model in place of the embedded one.
-    pub fn model(mut self, model: Model) -> Self {
-        self.model = Some(model);
-        self
-    }
-
-    /// Uses this decoder in place of the model's best.
-    pub fn decoder(mut self, decoder: Decoder) -> Self {
-        self.decoder = Some(decoder);
-        self
-    }
-
-    /// Adds a lexicon as evidence.
-    pub fn lexicon(mut self, lexicon: Lexicon) -> Self {
-        self.lexicons.push(lexicon);
-        self
-    }
-
-    /// Adds words that always stay whole.
-    pub fn user_words<W: AsRef<str>>(self, _words: impl IntoIterator<Item = W>) -> Self {
-        self
-    }
-
-    /// Switches all protection and repair rules on or off.
-    pub fn rules(self, _on: bool) -> Self {
-        self
-    }
-
-    /// Gives each token a confidence.
-    pub fn confidence(mut self, on: bool) -> Self {
-        self.confidence = on;
-        self
-    }
-
-    /// Makes the segmenter.
-    pub fn build(self) -> Result<Segmenter> {
-        let model = self.model.map_or_else(Model::embedded, Ok)?;
-        Ok(Segmenter {
-            decoder: model.choose(self.decoder)?,
-            model,
-            lexicons: self.lexicons,
-            confidence: self.confidence,
-        })
-    }
 }
 
 /// What the steps know about one batch of records. It is reused from batch to batch.
 #[derive(Default)]
 pub(crate) struct Work {
     pub(crate) chars: Chars,
+    claims: Claims,
     pub(crate) decoding: Decoding,
+    /// Inner words, while search tokens are made.
+    parts: Vec<Range<usize>>,
 }
 
 /// Space that [`Segmenter::cut_with`] reuses.
@@ -89,12 +53,12 @@ pub struct Buffer {
 }
 
 impl Segmenter {
-    /// Starts from the defaults.
+    /// Starts from the defaults: the embedded model, with all rules on.
     pub fn builder() -> SegmenterBuilder {
         SegmenterBuilder::default()
     }
 
-    /// The tokens of `text`.
+    /// The tokens of `text`. White space parts tokens and is none itself.
     pub fn cut<'t>(&self, text: &'t str) -> Vec<Token<'t>> {
         self.cut_with(text, &mut Buffer::default()).collect()
     }
@@ -106,12 +70,17 @@ impl Segmenter {
         buffer: &'b mut Buffer,
     ) -> impl ExactSizeIterator<Item = Token<'t>> + use<'t, 'b> {
         let Buffer { work, spans } = buffer;
-        self.protect(text, std::slice::from_ref(&(0..text.len() as u32)), work);
-        self.features(work);
-        self.decode(work);
-        self.repair(text, work);
         spans.clear();
-        self.spans(text, work, 0, spans);
+        let mut origin = 0;
+        while origin < text.len() {
+            let (piece, first) = (first_piece(&text[origin..], LONGEST_PIECE), spans.len());
+            self.run_steps(piece, std::slice::from_ref(&(0..piece.len() as u32)), work);
+            self.spans(piece, work, 0, spans);
+            for span in spans[first..].iter_mut().filter(|_| origin > 0) {
+                (span.start, span.end) = (span.start + origin, span.end + origin);
+            }
+            origin += piece.len();
+        }
         spans.iter().map(move |&span| Token::new(text, span))
     }
 
@@ -119,53 +88,67 @@ impl Segmenter {
         &self.model
     }
 
-    /// The protect step. `records` are byte ranges of `text`, in order.
+    /// All four steps. `records` are byte ranges of `text`, in order, with only white space between them.
+    pub(crate) fn run_steps(&self, text: &str, records: &[Range<u32>], work: &mut Work) {
+        self.protect(text, records, work);
+        self.features(work);
+        self.decode(work);
+        self.repair(work);
+    }
+
     pub(crate) fn protect(&self, text: &str, records: &[Range<u32>], work: &mut Work) {
         work.chars.scan(text, records);
+        self.protection.apply(text, &mut work.chars, &mut work.claims);
     }
 
-    /// The features step.
     pub(crate) fn features(&self, work: &mut Work) {
-        self.model.features(self.decoder, &work.chars, &self.lexicons, &mut work.decoding);
+        self.model.features(self.decoder, &work.chars, &mut work.decoding);
     }
 
-    /// The decode step.
     pub(crate) fn decode(&self, work: &mut Work) {
         self.model.decode(self.decoder, &work.chars, &self.lexicons, self.confidence, &mut work.decoding);
     }
 
-    /// The repair step.
-    pub(crate) fn repair(&self, _text: &str, _work: &mut Work) {}
-
-    /// After repair: appends the tokens of record number `record`.
-    pub(crate) fn spans(&self, _text: &str, work: &Work, record: usize, spans: &mut Vec<Span>) {
-        let Work { chars, decoding, .. } = work;
-        let positions = chars.record(record);
-        let origin = chars.offsets[positions.start];
-        let mut first = positions.start;
-        for at in (positions.start + 1..=positions.end).filter(|&at| decoding.cuts[at]) {
-            if chars.codes[first] != EDGE {
-                let (start, end) = (chars.offsets[first] - origin, chars.offsets[at] - origin);
-                spans.push(Span { start, end, kind: TokenKind::Word, confidence: None });
+    pub(crate) fn repair(&self, work: &mut Work) {
+        let Work { chars, claims, decoding, .. } = work;
+        self.repair.apply(chars, claims, &mut decoding.cuts);
+        for word in &claims.banned {
+            let inside = word.start + 1..word.end;
+            let cuts = &decoding.cuts;
+            if cuts[word.start] && cuts[word.end] && !cuts[inside.clone()].contains(&true) {
+                let open = inside.filter(|&at| chars.gaps[at] == Gap::Free);
+                if let Some(weakest) = open.max_by_key(|&at| decoding.margin(at)) {
+                    decoding.cuts[weakest] = true;
+                }
             }
-            first = at;
         }
     }
+}
 
-    /// After repair: appends the tokens of record number `record`, joined by `separator`, without a line end.
-    /// Faster than going through [`Segmenter::spans`].
-    pub(crate) fn write_joined(
-        &self,
-        text: &str,
-        work: &Work,
-        record: usize,
-        separator: &str,
-        out: &mut Vec<u8>,
-    ) {
-        let mut spans = Vec::new();
-        self.spans(text, work, record, &mut spans);
-        let record = work.chars.slice(text, work.chars.record(record));
-        let words: Vec<_> = spans.iter().map(|&span| Token::new(record, span).text()).collect();
-        out.extend(words.join(separator).as_bytes());
+/// At most `limit` bytes, up to white space if there is any.
+fn first_piece(text: &str, limit: usize) -> &str {
+    if text.len() <= limit {
+        return text;
+    }
+    let piece = &text[..(0..=limit).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)];
+    piece.rfind(char::is_whitespace).filter(|&end| end > 0).map_or(piece, |end| &piece[..end])
+}
+
+impl fmt::Debug for Segmenter {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Segmenter").field("decoder", &self.decoder).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::first_piece;
+
+    #[test]
+    fn a_long_text_is_parted_at_white_space_or_between_characters() {
+        assert_eq!(
+            ["南京 长江大桥", " 长江大桥", "南京"].map(|text| first_piece(text, 11)),
+            ["南京", " 长江大", "南京"]
+        );
     }
 }

@@ -83,6 +83,47 @@ impl Chars {
         record.start as usize..record.end as usize
     }
 
+    /// The position of the character that starts at this byte.
+    pub(crate) fn position_of(&self, byte: usize) -> usize {
+        self.offsets.partition_point(|&offset| offset as usize <= byte) - 1
+    }
+
+    /// The position after the character that ends at this byte.
+    pub(crate) fn position_after(&self, byte: usize) -> usize {
+        self.offsets.partition_point(|&offset| (offset as usize) < byte)
+    }
+
+    /// Whether a character is written as ASCII, and not just folded to it.
+    #[inline]
+    pub(crate) fn is_ascii(&self, at: usize) -> bool {
+        self.offsets[at + 1] - self.offsets[at] == 1
+    }
+
+    #[inline]
+    pub(crate) fn is_accented_latin(&self, at: usize) -> bool {
+        self.classes[at] == Class::Foreign && matches!(self.codes[at], ..0x250 | 0x1E00..0x1F00)
+    }
+
+    /// Whether the gap before `at` lies inside a Latin word, a number, or a character with its marks.
+    #[inline]
+    pub(crate) fn is_inside_word(&self, at: usize) -> bool {
+        let (before, after) = (self.classes[at - 1], self.classes[at]);
+        if after <= Class::Numeral {
+            return false;
+        }
+        let spells = |at: usize| self.classes[at].is_alphanumeric() || self.is_accented_latin(at);
+        let digits = |range: Range<usize>| self.classes[range].iter().all(|&class| class == Class::Digit);
+        let parts_digits = |mark: usize| match self.codes[mark] {
+            0x2E => digits(mark - 1..mark) && digits(mark + 1..mark + 2),
+            0x2C => self.is_ascii(mark) && digits(mark - 1..mark) && digits(mark + 1..mark + 4),
+            _ => false,
+        };
+        (after == Class::Mark && before != Class::Space)
+            || (spells(at - 1) && spells(at))
+            || parts_digits(at - 1)
+            || parts_digits(at)
+    }
+
     /// The text at `positions`, which lie within one record.
     pub(crate) fn slice<'t>(&self, text: &'t str, positions: Range<usize>) -> &'t str {
         &text[self.offsets[positions.start] as usize..self.offsets[positions.end] as usize]

@@ -18,6 +18,12 @@ impl WordHash {
         WordHash((self.0.rotate_left(23) ^ (u64::from(code) + 1)).wrapping_mul(0x9E37_79B9_7F4A_7C15))
     }
 
+    /// 32 bits that are fit to index a table, for less work than [`WordHash::bits`].
+    #[inline]
+    pub(crate) fn top_bits(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
     /// 64 bits that are each fit to index a table.
     #[inline]
     pub(crate) fn bits(self) -> u64 {

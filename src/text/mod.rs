@@ -4,6 +4,7 @@ mod chars;
 mod class;
 mod fold;
 mod hash;
+mod hits;
 mod sentence;
 mod token;
 
@@ -11,6 +12,7 @@ pub(crate) use chars::{Chars, Gap, PAD};
 pub(crate) use class::Class;
 pub(crate) use fold::{Code, EDGE, code_and_class, codes, fold_keeping_digits};
 pub(crate) use hash::{WordHash, mix};
+pub(crate) use hits::Hits;
 pub(crate) use sentence::Sentence;
 pub(crate) use token::Span;
 pub use token::{Token, TokenKind};

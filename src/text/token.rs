@@ -1,27 +1,120 @@
 //! Tokens and their kinds.
 
-use std::ops::Range;
+use std::{fmt, ops::Range, str::FromStr};
+
+use super::Class;
+use crate::Error;
 
 /// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TokenKind {
-    /// A word that the model found.
+    /// A word, in any script.
     Word,
+    /// A user word, or a part of a forced split.
+    User,
+    /// A match of a user's regex.
+    Pattern,
+    /// A number in digits: `12,580`, `3.45%`.
+    Number,
+    /// A punctuation mark, or a run of them.
+    Punctuation,
+    /// Any other sign: `¥`, `→`.
+    Symbol,
+    /// One emoji, however many code points it has.
+    Emoji,
+    /// `:-)`, `(≧▽≦)`, `[允悲]`.
+    Emoticon,
+    /// A web address.
+    Url,
+    /// A mail address.
+    Email,
+    /// `@name`.
+    Mention,
+    /// `2024-03-09`, with the time if a `T` joins them.
+    Date,
+    /// `08:15:00.123`.
+    Time,
+    /// An IPv4 or IPv6 address.
+    Ip,
+    /// `v3.12.4`.
+    Version,
+    /// A UUID.
+    Uuid,
+    /// Letters joined with digits or signs: `user_id`, `Wi-Fi`, `4G`.
+    Identifier,
 }
 
 impl TokenKind {
+    const NAMED: [(TokenKind, &str); 17] = {
+        use TokenKind::*;
+        [
+            (Word, "word"),
+            (User, "user"),
+            (Pattern, "pattern"),
+            (Number, "number"),
+            (Punctuation, "punctuation"),
+            (Symbol, "symbol"),
+            (Emoji, "emoji"),
+            (Emoticon, "emoticon"),
+            (Url, "url"),
+            (Email, "email"),
+            (Mention, "mention"),
+            (Date, "date"),
+            (Time, "time"),
+            (Ip, "ip"),
+            (Version, "version"),
+            (Uuid, "uuid"),
+            (Identifier, "identifier"),
+        ]
+    };
+
     /// The kind's name, as in JSON output.
     pub fn name(self) -> &'static str {
-        "word"
+        TokenKind::NAMED[self as usize].1
+    }
+
+    /// The kind of a token that no rule has named.
+    pub(crate) fn of(classes: &[Class]) -> TokenKind {
+        if classes[0].is_han() {
+            return TokenKind::Word;
+        }
+        let has = |wanted: &[Class]| classes.iter().any(|class| wanted.contains(class));
+        if has(&[Class::Han, Class::Numeral, Class::Foreign]) {
+            TokenKind::Word
+        } else if has(&[Class::Letter]) {
+            if has(&[Class::Digit]) { TokenKind::Identifier } else { TokenKind::Word }
+        } else if has(&[Class::Digit]) {
+            TokenKind::Number
+        } else if has(&[Class::Emoji]) {
+            TokenKind::Emoji
+        } else if has(&[Class::Punctuation]) {
+            TokenKind::Punctuation
+        } else {
+            TokenKind::Symbol
+        }
+    }
+}
+
+impl fmt::Display for TokenKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(self.name())
+    }
+}
+
+impl FromStr for TokenKind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<TokenKind, Error> {
+        Error::choose("token kind", name, &TokenKind::NAMED)
     }
 }
 
 /// A token as a range of bytes, counted from the start of its record.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span {
-    pub(crate) start: u32,
-    pub(crate) end: u32,
+    pub(crate) start: usize,
+    pub(crate) end: usize,
     pub(crate) kind: TokenKind,
     /// From 0 to 1, when it was asked for.
     pub(crate) confidence: Option<f32>,
@@ -36,7 +129,7 @@ pub struct Token<'t> {
 
 impl<'t> Token<'t> {
     pub(crate) fn new(record: &'t str, span: Span) -> Token<'t> {
-        Token { text: &record[span.start as usize..span.end as usize], span }
+        Token { text: &record[span.start..span.end], span }
     }
 
     /// The token's text, borrowed from the input.
@@ -46,7 +139,7 @@ impl<'t> Token<'t> {
 
     /// Where the token stands in the input, in bytes.
     pub fn range(&self) -> Range<usize> {
-        self.span.start as usize..self.span.end as usize
+        self.span.start..self.span.end
     }
 
     /// What the token is.
@@ -54,8 +147,21 @@ impl<'t> Token<'t> {
         self.span.kind
     }
 
-    /// How sure the model is of this token, from 0 to 1, if the segmenter was built to say.
+    /// The model's probability for the least certain boundary decision in and around this token, if
+    /// the segmenter was built to say.
     pub fn confidence(&self) -> Option<f32> {
         self.span.confidence
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_has_its_own_name() {
+        for (kind, name) in TokenKind::NAMED {
+            assert_eq!((kind.name(), name.parse::<TokenKind>().unwrap()), (name, kind));
+        }
     }
 }

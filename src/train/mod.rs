@@ -3,6 +3,7 @@
 mod generative;
 mod joint;
 mod latent;
+mod sparse;
 
 use self::joint::{Draft, Plan};
 pub(crate) use self::joint::{WordList, Words, listed_words};

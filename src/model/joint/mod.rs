@@ -124,6 +124,10 @@ impl Joint {
 }
 
 impl Scratch {
+    pub(super) fn margins(&self) -> &[i16] {
+        &self.chain.margins
+    }
+
     /// One exact search for the sum of all scores, in each window.
     #[inline(always)]
     fn search_windows(&mut self, scorer: &StoredScorer<impl Kernel>, cuts: &mut [bool]) {

@@ -1,28 +1,103 @@
-//! The latent model.
+//! The latent-variable model of Sun, Zhang, Matsuzaki, Tsuruoka and Tsujii (2009): a CRF with hidden
+//! states under its two labels. docs/paper-models.md describes it.
 
-use crate::{Result, lexicon::Lexicon, store::Container, text::Chars};
+pub(crate) mod chain;
+pub(crate) mod features;
+pub(crate) mod heuristic;
+mod paths;
+mod search;
 
-pub(crate) struct Latent {}
+use chain::{STATES, Scores, Transitions};
+use search::{MOST_PATHS, Problem, Search};
+
+use super::sparse::{self, ALL_FOLDS, Keyed, Matches, UNIT, Vocabulary, quantise};
+use crate::{
+    Result,
+    lexicon::Lexicon,
+    store::{Container, Sections, Tag},
+    text::Chars,
+};
+
+const WEIGHTS: [&Tag; 2] = [b"lat.ft.i", b"lat.ft  "];
+const WORDS: [&Tag; 2] = [b"lat.wd.i", b"lat.wd  "];
+const TRANSITIONS: &Tag = b"lat.tr  ";
+
+pub(crate) struct Latent {
+    /// For each feature, a weight for each hidden state.
+    pub(crate) weights: Keyed<[i16; STATES]>,
+    pub(crate) transitions: Transitions,
+    pub(crate) vocabulary: Vocabulary,
+}
 
 /// Space that decoding reuses.
 #[derive(Default)]
-pub(crate) struct Scratch {}
+pub(crate) struct Scratch {
+    matches: Matches,
+    keys: Vec<u64>,
+    emissions: Vec<Scores>,
+    search: Search,
+}
 
 impl Latent {
     /// `None` if the file does not hold this model.
-    pub(crate) fn open(_file: &Container) -> Result<Option<Latent>> {
-        Ok(None)
+    pub(crate) fn open(file: &Container) -> Result<Option<Latent>> {
+        if !file.has(WEIGHTS[1]) {
+            return Ok(None);
+        }
+        let transitions: [[i16; STATES]; STATES] = file.value(TRANSITIONS)?;
+        Ok(Some(Latent {
+            weights: Keyed::open(file, WEIGHTS)?,
+            transitions: Transitions::new(
+                transitions.map(|row| row.map(|units| f64::from(f32::from(units) * UNIT))),
+            ),
+            vocabulary: Keyed::open(file, WORDS)?,
+        }))
+    }
+
+    pub(crate) fn save(&self, sections: &mut Sections) {
+        self.weights.save(sections, WEIGHTS);
+        sections
+            .put(TRANSITIONS, &self.transitions.scores.map(|row| row.map(|score| quantise(score as f32))));
+        self.vocabulary.save(sections, WORDS);
     }
 
     /// Sets `cuts[i]` for the gap before each position and, if given, the probability of a cut there.
     /// Both are as long as `chars`, and come filled with true and 1.
     pub(crate) fn decode(
         &self,
-        _chars: &Chars,
-        _lexicons: &[Lexicon],
-        _scratch: &mut Scratch,
-        _cuts: &mut [bool],
-        _probabilities: Option<&mut [f32]>,
+        chars: &Chars,
+        lexicons: &[Lexicon],
+        scratch: &mut Scratch,
+        cuts: &mut [bool],
+        mut probabilities: Option<&mut [f32]>,
     ) {
+        let Scratch { matches, keys, emissions, search } = scratch;
+        matches.find(&chars.codes, &self.vocabulary, ALL_FOLDS, lexicons);
+        for clause in sparse::clauses(chars) {
+            emissions.clear();
+            emissions.extend(clause.clone().map(|at| {
+                keys.clear();
+                features::text_keys(chars, matches, (&self.vocabulary, ALL_FOLDS), at, keys);
+                features::lexicon_keys(chars, matches, at, keys);
+                self.weights.sum(keys).map(f64::from)
+            }));
+            let problem =
+                Problem { transitions: &self.transitions, emissions, gaps: &chars.gaps[clause.clone()] };
+            let proven = search.run(
+                &problem,
+                crate::knob("PATHS", MOST_PATHS as f32) as usize,
+                &mut cuts[clause.clone()],
+            );
+            if crate::knob("STAT", 0.0) > 0.0 {
+                eprintln!("{proven}");
+            }
+            if let Some(probabilities) = &mut probabilities {
+                search.cut_probabilities(&problem, &mut probabilities[clause]);
+            }
+        }
+        for run in sparse::runs(&chars.codes) {
+            heuristic::merge_and_split(chars, run, &self.vocabulary, lexicons, cuts);
+        }
+        sparse::settle(&chars.gaps, cuts, probabilities);
     }
 }

@@ -1,0 +1,96 @@
+//! A* with the Viterbi heuristic: the hidden paths of a chain, from the best down.
+//!
+//! The heuristic is exact, so a prefix that leaves the queue is followed straight to its best end,
+//! and the queue holds only the turnings off the paths given so far.
+
+use std::{array, cmp::Reverse, collections::BinaryHeap};
+
+use super::chain::{Pairs, STATES, Scores, allowed};
+use crate::text::Gap;
+
+/// A prefix: an earlier path up to `at`, and then `state`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Turning {
+    /// How far its best path falls short of the best of all. The bits of such floats sort as they do.
+    shortfall: u64,
+    path: u32,
+    at: u16,
+    state: u8,
+}
+
+#[derive(Default)]
+pub(super) struct Paths {
+    /// The heuristic: the best score from each state to the end, its own emission included.
+    to_end: Vec<Scores>,
+    queue: BinaryHeap<Reverse<Turning>>,
+    /// The paths given so far, end to end.
+    states: Vec<u8>,
+    /// The latest, whose turnings are queued only if another is wanted.
+    latest: Option<Turning>,
+}
+
+fn best_of(scores: &Scores) -> usize {
+    (1..STATES).fold(0, |best, state| if scores[state] > scores[best] { state } else { best })
+}
+
+impl Paths {
+    /// Starts on a chain of one position or more.
+    pub(super) fn start(&mut self, transitions: &Pairs, emissions: &[Scores], gaps: &[Gap]) {
+        self.to_end.clear();
+        self.to_end.extend(emissions.iter().zip(gaps).map(|(scores, &gap)| allowed(scores, gap)));
+        for at in (1..emissions.len()).rev() {
+            for (state, row) in transitions.iter().enumerate() {
+                let onward = self.onward(row, at);
+                self.to_end[at - 1][state] += onward[best_of(&onward)];
+            }
+        }
+        self.queue.clear();
+        self.states.clear();
+        self.latest = None;
+        self.queue_turnings(self.to_end[0], None, 0.0, 0);
+    }
+
+    /// The best path that has not been given yet.
+    pub(super) fn next(&mut self, transitions: &Pairs) -> Option<&[u8]> {
+        let length = self.to_end.len();
+        if let Some(latest) = self.latest.take() {
+            let first = self.states.len() - length;
+            for at in usize::from(latest.at) + 1..length {
+                let onward = self.onward(&transitions[usize::from(self.states[first + at - 1])], at);
+                self.queue_turnings(
+                    onward,
+                    Some(self.states[first + at]),
+                    f64::from_bits(latest.shortfall),
+                    at,
+                );
+            }
+        }
+        let Reverse(turning) = self.queue.pop()?;
+        let (first, shared) = (self.states.len(), turning.path as usize * length);
+        self.states.extend_from_within(shared..shared + usize::from(turning.at));
+        let mut state = turning.state;
+        self.states.push(state);
+        for at in usize::from(turning.at) + 1..length {
+            state = best_of(&self.onward(&transitions[usize::from(state)], at)) as u8;
+            self.states.push(state);
+        }
+        self.latest = Some(turning);
+        Some(&self.states[first..])
+    }
+
+    fn onward(&self, transitions: &Scores, at: usize) -> Scores {
+        array::from_fn(|state| transitions[state] + self.to_end[at][state])
+    }
+
+    /// Queues the states at `at` other than the one that the latest path has `taken`.
+    fn queue_turnings(&mut self, onward: Scores, taken: Option<u8>, shortfall: f64, at: usize) {
+        let best = onward[best_of(&onward)];
+        let path = (self.states.len() / self.to_end.len()).saturating_sub(1) as u32;
+        for (state, score) in
+            (0..).zip(onward).filter(|&(state, score)| Some(state) != taken && score.is_finite())
+        {
+            let shortfall = (shortfall + (best - score)).to_bits();
+            self.queue.push(Reverse(Turning { shortfall, path, at: at as u16, state }));
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Splits a numeral from its quantifier (两 个), where the model's corpus does.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use crate::text::{Chars, Class, Code, Gap, Hits, Sentence, WordHash, code_and_class, codes};
+
+const QUANTIFIERS: &str = "个张只条件本位名次辆台架艘部篇首幅块颗粒枚根支把双对套份杯瓶碗盒箱包袋斤吨米元岁\
+    天周层栋座间家所项种类批场届轮趟遍顿封棵株朵头匹门节段句页册卷盏顶片群排笔例";
+
+/// What the corpus says of each quantifier.
+pub(super) struct Quantifiers {
+    /// Those that it nearly always splits from a numeral.
+    split: Vec<Code>,
+    /// Words that it has all the same: 一个, 一些.
+    exceptions: FxHashSet<WordHash>,
+}
+
+fn is_number(code: Code, class: Class) -> bool {
+    matches!(class, Class::Numeral | Class::Digit) || [b'.', b','].map(Code::from).contains(&code)
+}
+
+/// Two lines for the model file: the quantifiers to split, and the exceptions between spaces.
+pub(crate) fn learn(corpus: &[Sentence]) -> Vec<u8> {
+    let is_numeral = |word: &str| {
+        word.chars().map(code_and_class).all(|(code, class)| is_number(code, class))
+            && !word.ends_with(['.', ',', '，'])
+    };
+    let fold = |text: &str| String::from_utf16_lossy(&codes(text).collect::<Vec<_>>());
+    // For each quantifier and numeral: how often the two are one word, and how often two.
+    let mut counts = BTreeMap::<String, BTreeMap<String, [usize; 2]>>::new();
+    for sentence in corpus {
+        let mut previous = "";
+        for word in sentence.words() {
+            let (head, last) = word.split_at(word.char_indices().last().map_or(0, |(at, _)| at));
+            let numeral = if head.is_empty() { previous } else { head };
+            if !numeral.is_empty() && is_numeral(numeral) && QUANTIFIERS.contains(&fold(last)) {
+                counts.entry(fold(last)).or_default().entry(fold(numeral)).or_default()
+                    [usize::from(head.is_empty())] += 1;
+            }
+            previous = word;
+        }
+    }
+    let (mut split, mut exceptions) = (String::new(), Vec::new());
+    for (quantifier, numerals) in &counts {
+        let whole: Vec<_> = numerals.iter().filter(|(_, [one, two])| one * 10 > *two).collect();
+        if whole.len() * 3 <= numerals.len() {
+            split += quantifier;
+            exceptions.extend(whole.iter().map(|(numeral, _)| format!("{numeral}{quantifier}")));
+        }
+    }
+    format!("{split}\n{}", exceptions.join(" ")).into_bytes()
+}
+
+/// A numeral's last character, with one Han character after it in its token.
+#[inline(always)]
+pub(super) fn set_triggers(chars: &Chars, cuts: &[bool], triggers: &mut Hits) {
+    let classes = chars.classes.iter().zip(&chars.classes[1..]);
+    triggers.set(classes.zip(cuts[1..].iter().zip(&cuts[2..])).map(|((&own, &next), (&between, &after))| {
+        ((own == Class::Numeral) | (own == Class::Digit)) & (next == Class::Han) & !between & after
+    }));
+}
+
+impl Quantifiers {
+    pub(super) fn read(learned: &[u8]) -> Quantifiers {
+        let learned = String::from_utf8_lossy(learned);
+        let (split, exceptions) = learned.split_once('\n').unwrap_or_default();
+        let exceptions = exceptions.split(' ').map(|word| WordHash::of(codes(word))).collect();
+        Quantifiers { split: codes(split).collect(), exceptions }
+    }
+
+    pub(super) fn split(&self, chars: &Chars, last: usize, cuts: &mut [bool]) {
+        if chars.gaps[last + 1] != Gap::Free || !self.split.contains(&chars.codes[last + 1]) {
+            return;
+        }
+        let start = cuts[..=last].iter().rposition(|&cut| cut).unwrap_or(0);
+        let word = WordHash::of(chars.codes[start..last + 2].iter().copied());
+        cuts[last + 1] = (start..=last).all(|at| is_number(chars.codes[at], chars.classes[at]))
+            && !self.exceptions.contains(&word);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn learned(corpus: &str) -> String {
+        String::from_utf8(learn(&[Sentence::from_words(corpus.split(' '))])).unwrap()
+    }
+
+    #[test]
+    fn the_corpus_decides_what_is_split() {
+        assert_eq!(learned("一个 人 两 个 人 三 个 人 ５ 張 票 十分 好"), "个张\n一个");
+        assert_eq!(learned("一个 人 两个 人 三 个 人 5张 票"), "\n");
+    }
+}

@@ -1,0 +1,132 @@
+//! Choosing a segmenter's model, words and rules.
+
+use std::sync::Arc;
+
+use super::Segmenter;
+use crate::{
+    Decoder, Lexicon, Model, Result, Rule, TokenKind,
+    lexicon::user::{UserWord, UserWords, Wish, exact_hash},
+    rules::{Protection, Repair, RuleSet, compile_pattern},
+};
+
+/// Chooses a [`Segmenter`]'s model, words and rules.
+#[derive(Clone, Debug, Default)]
+pub struct SegmenterBuilder {
+    model: Option<Model>,
+    decoder: Option<Decoder>,
+    lexicons: Vec<Lexicon>,
+    words: Vec<UserWord>,
+    emoticons: Vec<UserWord>,
+    patterns: Vec<String>,
+    no_rules: bool,
+    disabled: Vec<Rule>,
+    search: bool,
+    stopwords: Vec<String>,
+    dropped: Vec<TokenKind>,
+    confidence: bool,
+}
+
+impl SegmenterBuilder {
+    /// Uses this model in place of the embedded one.
+    pub fn model(mut self, model: Model) -> Self {
+        self.model = Some(model);
+        self
+    }
+
+    /// Uses this decoder in place of the model's best.
+    pub fn decoder(mut self, decoder: Decoder) -> Self {
+        self.decoder = Some(decoder);
+        self
+    }
+
+    /// Adds a lexicon as evidence.
+    pub fn lexicon(mut self, lexicon: Lexicon) -> Self {
+        self.lexicons.push(lexicon);
+        self
+    }
+
+    /// Adds words that always stay whole. Each may hold spaces, and has at most 256 characters.
+    pub fn user_words<W: AsRef<str>>(self, words: impl IntoIterator<Item = W>) -> Self {
+        self.wishes(words.into_iter().map(|word| UserWord::new(word.as_ref(), Wish::Whole(TokenKind::User))))
+    }
+
+    /// Wherever these parts stand in a row, makes each a token: `["部", "手机"]`.
+    pub fn user_split<P: AsRef<str>>(self, parts: impl IntoIterator<Item = P>) -> Self {
+        self.wishes([UserWord::split(parts)])
+    }
+
+    pub(crate) fn wishes(mut self, words: impl IntoIterator<Item = UserWord>) -> Self {
+        self.words.extend(words);
+        self
+    }
+
+    /// Adds to the built-in emoticons.
+    pub fn emoticons<E: AsRef<str>>(mut self, emoticons: impl IntoIterator<Item = E>) -> Self {
+        let whole = |emoticon: E| UserWord::new(emoticon.as_ref(), Wish::Whole(TokenKind::Emoticon));
+        self.emoticons.extend(emoticons.into_iter().map(whole));
+        self
+    }
+
+    /// Keeps every match of this regex whole, unless it overlaps a user word or an earlier regex's match.
+    pub fn protect(mut self, regex: impl Into<String>) -> Self {
+        self.patterns.push(regex.into());
+        self
+    }
+
+    /// Switches all built-in rules on or off. User words and regexes hold either way.
+    pub fn rules(mut self, on: bool) -> Self {
+        self.no_rules = !on;
+        self
+    }
+
+    /// Switches one rule off.
+    pub fn disable_rule(mut self, rule: Rule) -> Self {
+        self.disabled.push(rule);
+        self
+    }
+
+    /// Also gives the words inside long words and the parts of protected tokens, ordered by start and end.
+    pub fn search(mut self, on: bool) -> Self {
+        self.search = on;
+        self
+    }
+
+    /// Leaves these words out, whatever their width, case and script.
+    pub fn stopwords<W: AsRef<str>>(mut self, words: impl IntoIterator<Item = W>) -> Self {
+        self.stopwords.extend(words.into_iter().map(|word| word.as_ref().trim().to_owned()));
+        self
+    }
+
+    /// Leaves tokens of this kind out.
+    pub fn drop_kind(mut self, kind: TokenKind) -> Self {
+        self.dropped.push(kind);
+        self
+    }
+
+    /// Gives each token a confidence.
+    pub fn confidence(mut self, on: bool) -> Self {
+        self.confidence = on;
+        self
+    }
+
+    /// Makes the segmenter. Fails if the model lacks the decoder, or a regex or a user word is not valid.
+    pub fn build(self) -> Result<Segmenter> {
+        let model = self.model.map_or_else(Model::embedded, Ok)?;
+        let all = if self.no_rules { RuleSet::NONE } else { RuleSet::ALL };
+        let rules = self.disabled.into_iter().fold(all, RuleSet::without);
+        let mut words = if rules.has(Rule::Emoticon) { self.emoticons } else { Vec::new() };
+        words.extend(self.words);
+        let patterns = self.patterns.iter().map(|pattern| compile_pattern(pattern)).collect::<Result<_>>()?;
+        Ok(Segmenter {
+            decoder: model.choose(self.decoder)?,
+            lexicons: self.lexicons,
+            protection: Protection::new(rules, UserWords::new(&words)?, patterns),
+            repair: Repair::new(rules, model.learned_rules()),
+            search: self.search,
+            stopwords: Arc::new(self.stopwords.iter().map(|word| exact_hash(word)).collect()),
+            dropped: self.dropped,
+            confidence: self.confidence,
+            model,
+        })
+    }
+}

@@ -1,0 +1,137 @@
+//! Why each token is one, and why it ends where it does. Causes are found by leaving one part out at a time.
+
+use std::ops::Range;
+
+use super::{Segmenter, Work, tokens::confidence};
+use crate::{
+    Decoder, Rule, TokenKind,
+    model::crf::UNIT,
+    rules::RuleSet,
+    text::{EDGE, Gap, WordHash},
+};
+
+pub(crate) struct Explanation<'t> {
+    pub(crate) text: &'t str,
+    pub(crate) kind: TokenKind,
+    pub(crate) confidence: f32,
+    /// What holds the token together, and which lists have it.
+    pub(crate) held_by: Vec<String>,
+    /// What made the cut after it.
+    pub(crate) cut_by: String,
+}
+
+/// The work on one text, with and without each part.
+struct Trials {
+    decoder: Decoder,
+    whole: Work,
+    without_lexicons: Work,
+    crf_alone: Option<Work>,
+    /// With each rule off in turn, and with each rule and all before it off.
+    without_rule: Vec<(&'static str, Work, Work)>,
+}
+
+impl Segmenter {
+    pub(crate) fn explain<'t>(&self, text: &'t str) -> Vec<Explanation<'t>> {
+        let trials = self.trials(text);
+        let Work { chars, decoding, .. } = &trials.whole;
+        let explain = |word: Range<usize>| {
+            let (written, codes) = (chars.slice(text, word.clone()), &chars.codes[word.clone()]);
+            let inside = (word.start + 1..word.end).filter_map(|at| trials.cause(at));
+            let mut held_by: Vec<_> = trials.claim(word.start).into_iter().chain(inside).collect();
+            held_by.dedup();
+            if self.model.knows_word(written, codes) == Some(true) {
+                held_by.push("in the model's dictionary".into());
+            }
+            if self.lexicons.iter().any(|lexicon| lexicon.contains(WordHash::of(codes.iter().copied()))) {
+                held_by.push("in the lexicon".into());
+            }
+            Explanation {
+                text: written,
+                kind: trials.whole.kind(word.clone()),
+                confidence: confidence(&decoding.probabilities, word.clone()).unwrap_or(1.0),
+                held_by,
+                cut_by: trials.cause(word.end).unwrap_or_else(|| trials.score(word.end)),
+            }
+        };
+        trials.whole.words(0).map(explain).collect()
+    }
+
+    fn trials(&self, text: &str) -> Trials {
+        let run = |change: &dyn Fn(&mut Segmenter)| {
+            let (mut segmenter, mut work) = (Segmenter { confidence: true, ..self.clone() }, Work::default());
+            change(&mut segmenter);
+            segmenter.run_steps(text, std::slice::from_ref(&(0..text.len() as u32)), &mut work);
+            work
+        };
+        let with_rules =
+            |rules: RuleSet| run(&|other| (other.protection.rules, other.repair.rules) = (rules, rules));
+        let mut remaining = self.protection.rules;
+        let without_rule = Rule::NAMED.map(|(rule, name)| {
+            remaining = remaining.without(rule);
+            (name, with_rules(self.protection.rules.without(rule)), with_rules(remaining))
+        });
+        let combines = matches!(self.decoder, Decoder::Joint | Decoder::Dual | Decoder::DualGated);
+        Trials {
+            decoder: self.decoder,
+            whole: run(&|_| {}),
+            without_lexicons: run(&|other| other.lexicons.clear()),
+            crf_alone: combines.then(|| run(&|other| other.decoder = Decoder::Crf)),
+            without_rule: without_rule.into(),
+        }
+    }
+}
+
+impl Trials {
+    /// The user's word or regex, or the rule, that protects position `at`.
+    fn claim(&self, at: usize) -> Option<String> {
+        match self.whole.claims.kinds[at]? {
+            TokenKind::User => Some("user word".into()),
+            TokenKind::Pattern => Some("user regex".into()),
+            kind => self.rule(|work| work.claims.kinds[at] != Some(kind)).or(Some("user emoticon".into())),
+        }
+    }
+
+    fn rule(&self, differs: impl Fn(&Work) -> bool) -> Option<String> {
+        let alone = self.without_rule.iter().find(|(_, work, _)| differs(work));
+        let found = alone.or_else(|| self.without_rule.iter().find(|(_, _, work)| differs(work)));
+        found.map(|(name, ..)| format!("rule {name}"))
+    }
+
+    /// What decided the gap before `at`, unless the model's score alone did.
+    fn cause(&self, at: usize) -> Option<String> {
+        let Work { chars, decoding, .. } = &self.whole;
+        let overturns = |other: &Work| other.decoding.cuts[at] != decoding.cuts[at];
+        if at == chars.record(0).end {
+            Some("end of text".into())
+        } else if chars.codes[at] == EDGE && decoding.cuts[at] {
+            Some("white space".into())
+        } else if let Some(claim) = self.claim(at - 1).or_else(|| self.claim(at)) {
+            Some(claim)
+        } else if chars.gaps[at] != Gap::Free {
+            self.rule(|work| work.chars.gaps[at] != chars.gaps[at])
+        } else if let Some(repair) = self.rule(|work| work.chars.gaps == chars.gaps && overturns(work)) {
+            Some(repair)
+        } else if self.whole.claims.banned.iter().any(|word| word.start < at && at < word.end)
+            && decoding.cuts[at]
+        {
+            Some("user word with frequency 0".into())
+        } else if overturns(&self.without_lexicons) {
+            Some(format!("lexicon entry, over {}", self.score(at)))
+        } else if self.crf_alone.as_ref().is_some_and(overturns) {
+            Some(format!("word perceptron, over {}", self.score(at)))
+        } else {
+            None
+        }
+    }
+
+    fn score(&self, at: usize) -> String {
+        let decoding = &self.whole.decoding;
+        match self.decoder {
+            Decoder::Generative | Decoder::Latent => {
+                format!("model, p(cut) {:.2}", decoding.probabilities[at])
+            }
+            Decoder::Perceptron => "word perceptron".into(),
+            _ => format!("model score {:+.1}", f32::from(decoding.margin(at)) / f32::from(UNIT)),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! From a batch's cuts to its tokens.
+
+use std::ops::Range;
+
+use super::{Segmenter, Work};
+use crate::{
+    lexicon::user::exact_hash,
+    text::{EDGE, Span, TokenKind},
+};
+
+impl Work {
+    /// The positions of each token of record number `record`.
+    pub(crate) fn words(&self, record: usize) -> impl Iterator<Item = Range<usize>> {
+        words(&self.chars.codes, &self.decoding.cuts, self.chars.record(record))
+    }
+
+    pub(super) fn kind(&self, word: Range<usize>) -> TokenKind {
+        self.claims.kinds[word.start].unwrap_or_else(|| TokenKind::of(&self.chars.classes[word]))
+    }
+}
+
+fn words(codes: &[u16], cuts: &[bool], record: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    // The cuts of 64 gaps at a time, as bits: a branch for each gap would mostly be mispredicted.
+    let blocks = cuts[record.start + 1..=record.end].chunks(64).zip((record.start + 1..).step_by(64));
+    let ends = blocks.flat_map(|(block, origin)| {
+        let mut bits = block.iter().rev().fold(0u64, |bits, &cut| bits << 1 | u64::from(cut));
+        std::iter::from_fn(move || {
+            let at = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+            bits &= bits - 1;
+            Some(origin + at)
+        })
+    });
+    let mut start = record.start;
+    ends.map(move |end| std::mem::replace(&mut start, end)..end).filter(|word| codes[word.start] != EDGE)
+}
+
+/// The probability of the least certain decision in and around `word`.
+pub(super) fn confidence(probabilities: &[f32], word: Range<usize>) -> Option<f32> {
+    let inside = probabilities.get(word.start + 1..word.end)?.iter().map(|cut| 1.0 - cut);
+    Some(inside.fold(probabilities[word.start].min(probabilities[word.end]), f32::min).clamp(0.0, 1.0))
+}
+
+impl Segmenter {
+    /// Whether the tokens are just the pieces between the cuts.
+    pub(crate) fn keeps_every_word_once(&self) -> bool {
+        !self.search && self.stopwords.is_empty() && self.dropped.is_empty()
+    }
+
+    /// After repair: appends the tokens of record number `record`.
+    pub(crate) fn spans(&self, text: &str, work: &mut Work, record: usize, spans: &mut Vec<Span>) {
+        let mut parts = std::mem::take(&mut work.parts);
+        let Work { chars, decoding, .. } = &*work;
+        let origin = chars.offsets[chars.record(record).start];
+        let span = |word: Range<usize>, kind| Span {
+            start: (chars.offsets[word.start] - origin) as usize,
+            end: (chars.offsets[word.end] - origin) as usize,
+            kind,
+            confidence: confidence(&decoding.probabilities, word),
+        };
+        let is_kept = |word: &Range<usize>, kind| {
+            !self.dropped.contains(&kind)
+                && (self.stopwords.is_empty()
+                    || !self.stopwords.contains(&exact_hash(chars.slice(text, word.clone()))))
+        };
+        let keeps_all = self.keeps_every_word_once();
+        work.words(record).for_each(|word| {
+            let kind = work.kind(word.clone());
+            if keeps_all || (!self.search && is_kept(&word, kind)) {
+                spans.push(span(word, kind));
+            } else if is_kept(&word, kind) {
+                self.search_words(text, chars, word.clone(), kind, &mut parts);
+                for part in parts.drain(..) {
+                    let kind = if part == word { kind } else { TokenKind::of(&chars.classes[part.clone()]) };
+                    spans.extend(is_kept(&part, kind).then(|| span(part, kind)));
+                }
+            }
+        });
+        work.parts = parts;
+    }
+}

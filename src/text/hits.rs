@@ -1,0 +1,38 @@
+//! The few positions of a batch at which something may start.
+
+/// A flag for each position. Setting all in one plain loop, which is vectorised, and then searching
+/// them is far quicker than a branch at each position.
+#[derive(Default)]
+pub(crate) struct Hits(Vec<u8>);
+
+impl Hits {
+    #[inline(always)]
+    pub(crate) fn set(&mut self, flags: impl ExactSizeIterator<Item = bool>) {
+        self.0.resize(flags.len(), 0);
+        for (hit, flag) in self.0.iter_mut().zip(flags) {
+            *hit = flag.into();
+        }
+    }
+
+    /// The first hit at or after `from`.
+    #[inline]
+    pub(crate) fn next(&self, from: usize) -> Option<usize> {
+        Some(from + memchr::memchr(1, self.0.get(from..)?)?)
+    }
+
+    /// Calls `each` with the first hit, and then with the first at or after the position that it gives.
+    pub(crate) fn walk(&self, mut each: impl FnMut(usize) -> usize) {
+        let mut from = 0;
+        while let Some(at) = self.next(from) {
+            from = each(at);
+        }
+    }
+
+    pub(crate) fn flags(&self) -> &[u8] {
+        &self.0
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = usize> {
+        memchr::memchr_iter(1, &self.0)
+    }
+}

@@ -1,0 +1,9 @@
+//! What the generative and latent trainers share: the corpus as feature numbers, and AdaGrad over it.
+
+mod examples;
+mod weights;
+mod words;
+
+pub(crate) use examples::{Example, Examples, Features, Place};
+pub(crate) use weights::{Row, Weights};
+pub(crate) use words::vocabulary;
