@@ -51,6 +51,12 @@ impl Error {
         })
     }
 
+    /// Several as one, a line each, with the kind of the first.
+    pub(crate) fn all(errors: impl IntoIterator<Item = Error>) -> Error {
+        let join = |all: Error, next: Error| Error { message: format!("{all}\n{next}"), ..all };
+        errors.into_iter().reduce(join).unwrap_or_else(|| Error::usage("the settings are not valid"))
+    }
+
     /// Puts `place` in front of the message.
     pub(crate) fn at(self, place: impl Display) -> Error {
         Error { kind: self.kind, message: format!("{place}: {}", self.message) }

@@ -1,7 +1,6 @@
 //! A fast, accurate Chinese word segmenter.
 
 #![deny(missing_docs, unsafe_code)]
-#![allow(dead_code, unused_imports)]
 
 // A module imports only from those above it.
 mod error;

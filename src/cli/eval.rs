@@ -20,13 +20,10 @@ Examples:
   qieci eval test.conllu --model my.model --decoder crf --no-rules --json
   qieci eval gold.txt --train-corpus train.txt";
 
-/// Settings that change which tokens are written, and so have no place in scoring.
-const OUTPUT_SETTINGS: [&str; 4] = ["search", "stopwords", "dropped_kinds", "confidence"];
-
 /// Score a model against segmented text
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_args = |arg: clap::Arg| if OUTPUT_SETTINGS.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg })]
+#[command(mut_args = super::hide_output_settings)]
 pub(super) struct Args {
     /// The gold corpus: words between spaces, word/TAG or CoNLL-U; - is standard input
     gold: PathBuf,
@@ -44,11 +41,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<()> {
     let settings = &args.settings;
-    if settings.search || !settings.stopwords.is_empty() || !settings.dropped_kinds.is_empty() {
-        return Err(Error::usage(
-            "eval scores every word once, so it takes no --search, --stopwords or --drop",
-        ));
-    }
+    super::refuse_output_settings("eval", settings)?;
     let segmenter = settings.load()?;
     let model = segmenter.model();
     let gold = read_corpus(&args.gold, &args.reading)?;

@@ -1,11 +1,36 @@
 //! `qieci explain`.
 
-use crate::{Error, Result};
+use crate::{Error, Result, io::settings::Settings};
 
-/// Not built yet
+/// Explaining runs the text through the segmenter some thirty times.
+const LONGEST_TEXT: usize = 1 << 16;
+
+/// Show which rule, user word, lexicon entry or model score made each cut
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(
+    after_help = "Prints a line a token, with tabs between the columns. A model score is the log odds of a cut.
 
-pub(super) fn run(_args: Args) -> Result<()> {
-    Err(Error::usage("not built yet"))
+Examples:
+  qieci explain 南京市长江大桥
+  qieci explain --user-dict words.txt --lexicon big.lex 推广云原生数据库"
+)]
+#[command(mut_args = super::hide_output_settings)]
+pub(super) struct Args {
+    /// One record, of at most 64 KiB
+    text: String,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    super::refuse_output_settings("explain", &args.settings)?;
+    if args.text.len() > LONGEST_TEXT {
+        return Err(Error::usage("the text is longer than the limit of 64 KiB"));
+    }
+    super::print("token\tkind\tconfidence\theld together by\tcut after it by")?;
+    args.settings.load()?.explain(&args.text).iter().try_for_each(|token| {
+        let held_by = if token.held_by.is_empty() { "model".to_owned() } else { token.held_by.join("; ") };
+        let text = token.text.replace(char::is_control, "\u{FFFD}");
+        super::print(&format!("{text}\t{}\t{:.2}\t{held_by}\t{}", token.kind, token.confidence, token.cut_by))
+    })
 }

@@ -1,10 +1,8 @@
 //! `qieci lexicon`.
 
-use std::{
-    io::{self, Write},
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
+use super::print;
 use crate::{
     Error, Lexicon, Result,
     io::{
@@ -77,10 +75,6 @@ pub(super) fn run(args: Args) -> Result<()> {
         Action::Info { lexicon } => info(&lexicon),
         Action::Lookup { lexicon, words } => lookup(&lexicon, &words),
     }
-}
-
-fn print(text: &str) -> Result<()> {
-    writeln!(io::stdout(), "{text}").map_err(|cause| Error::io("standard output", cause))
 }
 
 fn build(paths: &[PathBuf], output: &Path, encoding: Option<&str>) -> Result<()> {

@@ -8,28 +8,41 @@ mod discover;
 mod eval;
 mod explain;
 mod lexicon;
+mod logging;
 mod man;
 mod run;
 mod serve;
 mod train;
 
-use std::ffi::OsString;
+use std::{ffi::OsString, io::Write};
 
 use clap::Parser;
 
-use crate::{ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, io::settings::Settings};
 
 /// A fast, accurate, streaming Chinese word segmenter
 #[derive(Parser)]
-#[command(name = "qieci", version)]
+#[command(
+    name = "qieci",
+    bin_name = "qieci",
+    version,
+    after_help = "Examples:
+  echo 南京市长江大桥 | qieci cut
+  qieci cut corpus.txt.zst -o out.txt.zst
+  qieci help cut
+
+Exit codes: 0 all done, 1 the job failed, 2 wrong usage or configuration"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    logging: logging::Logging,
 }
 
 #[derive(clap::Subcommand)]
 enum Command {
-    Cut(cut::Args),
+    Cut(Box<cut::Args>),
     Run(run::Args),
     Check(check::Args),
     Serve(serve::Args),
@@ -45,7 +58,7 @@ enum Command {
 
 fn dispatch(cli: Cli) -> Result<()> {
     match cli.command {
-        Command::Cut(args) => cut::run(args),
+        Command::Cut(args) => cut::run(*args),
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::run(args),
         Command::Serve(args) => serve::run(args),
@@ -69,12 +82,32 @@ pub fn run_command(args: impl IntoIterator<Item = OsString>) -> u8 {
             return error.exit_code() as u8;
         }
     };
+    cli.logging.start();
     match dispatch(cli) {
         Ok(()) => 0,
         Err(error) if error.kind() == ErrorKind::Io(std::io::ErrorKind::BrokenPipe) => 0,
         Err(error) => {
-            eprintln!("qieci: {error}");
+            error.to_string().lines().for_each(|line| tracing::error!("{line}"));
             if error.kind() == ErrorKind::Usage { 2 } else { 1 }
         }
     }
+}
+
+fn print(line: &str) -> Result<()> {
+    writeln!(std::io::stdout(), "{line}").map_err(|cause| Error::io("standard output", cause))
+}
+
+/// For commands that show every word once: hides the settings that choose among tokens.
+fn hide_output_settings(arg: clap::Arg) -> clap::Arg {
+    let chooses = ["search", "stopwords", "dropped_kinds", "confidence"].contains(&arg.get_id().as_str());
+    arg.hide(chooses)
+}
+
+fn refuse_output_settings(command: &str, settings: &Settings) -> Result<()> {
+    if settings.search || !settings.stopwords.is_empty() || !settings.dropped_kinds.is_empty() {
+        return Err(Error::usage(format_args!(
+            "{command} looks at every word once, so it takes no --search, --stopwords or --drop"
+        )));
+    }
+    Ok(())
 }

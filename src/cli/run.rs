@@ -1,11 +1,20 @@
 //! `qieci run`.
 
-use crate::{Error, Result};
+use std::path::PathBuf;
 
-/// Not built yet
+use crate::{Result, pipeline};
+
+/// Run the job that a pipeline file describes
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  qieci run pipelines/gigaword.toml
+  CORPUS=/data/weibo qieci run pipelines/microblog.toml")]
+pub(super) struct Args {
+    /// Paths in it are relative to it, and ${NAME} is a variable of the environment
+    #[arg(value_name = "PIPELINE.toml")]
+    pipeline: PathBuf,
+}
 
-pub(super) fn run(_args: Args) -> Result<()> {
-    Err(Error::usage("not built yet"))
+pub(super) fn run(args: Args) -> Result<()> {
+    pipeline::run(&pipeline::read_pipeline_file(&args.pipeline, false)?)
 }

@@ -94,8 +94,17 @@ impl<'p> Source<'p> {
 
     /// Maps a compiled lexicon, or compiles any other source in memory.
     pub(crate) fn load(&self) -> Result<Lexicon> {
+        self.load_by(Memory::map)
+    }
+
+    /// The same, but a compiled lexicon is copied, so that its file may be written over.
+    pub(crate) fn load_detached(&self) -> Result<Lexicon> {
+        self.load_by(Memory::read)
+    }
+
+    fn load_by(&self, open: fn(&Path) -> Result<Memory>) -> Result<Lexicon> {
         if self.is_compiled() {
-            let mut memory = Memory::map(self.path())?;
+            let mut memory = open(self.path())?;
             if !memory.starts_with(&self.head) {
                 memory = Memory::copy_of(&self.bytes(usize::MAX)?);
             }

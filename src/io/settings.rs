@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::{Decoder, Lexicon, Model, Result, Segmenter};
+use super::{files, user_dict::read_user_dict};
+use crate::{Decoder, Lexicon, Model, Result, Rule, Segmenter, TokenKind, rules::compile_pattern};
 
 /// How to cut.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
@@ -25,9 +26,9 @@ pub(crate) struct Settings {
     pub(crate) no_rules: bool,
     /// Switch these rules off (repeatable, or separated by commas)
     #[arg(long = "disable-rule", value_name = "RULE", value_delimiter = ',')]
-    pub(crate) disabled_rules: Vec<String>,
+    pub(crate) disabled_rules: Vec<Rule>,
     /// Keep every match of this regex whole (repeatable)
-    #[arg(long = "protect", value_name = "REGEX")]
+    #[arg(long = "protect", value_name = "REGEX", value_parser = valid_pattern)]
     pub(crate) patterns: Vec<String>,
     /// More emoticons, one a line (repeatable)
     #[arg(long, value_name = "FILE")]
@@ -40,46 +41,65 @@ pub(crate) struct Settings {
     pub(crate) stopwords: Vec<PathBuf>,
     /// Leave tokens of these kinds out (repeatable, or separated by commas)
     #[arg(long = "drop", value_name = "KIND", value_delimiter = ',')]
-    pub(crate) dropped_kinds: Vec<String>,
+    pub(crate) dropped_kinds: Vec<TokenKind>,
     /// Give each token a confidence from 0 to 1, in JSON output
     #[arg(long)]
     pub(crate) confidence: bool,
 }
 
+fn valid_pattern(pattern: &str) -> Result<String> {
+    compile_pattern(pattern).map(|_| pattern.to_owned())
+}
+
 impl Settings {
     /// Reads the files and makes the segmenter.
     pub(crate) fn load(&self) -> Result<Segmenter> {
-        let mut builder = Segmenter::builder().rules(!self.no_rules).confidence(self.confidence);
-        if let Some(path) = &self.model {
-            builder = builder.model(Model::open(path)?);
-        }
-        if let Some(decoder) = self.decoder {
-            builder = builder.decoder(decoder);
-        }
+        self.load_with(self.open_model()?, |path| Lexicon::open(path))
+    }
+
+    pub(crate) fn open_model(&self) -> Result<Model> {
+        self.model.as_ref().map_or_else(Model::embedded, Model::open)
+    }
+
+    pub(crate) fn load_with(
+        &self,
+        model: Model,
+        open_lexicon: impl Fn(&PathBuf) -> Result<Lexicon>,
+    ) -> Result<Segmenter> {
+        let mut builder = Segmenter::builder()
+            .model(model)
+            .rules(!self.no_rules)
+            .search(self.search)
+            .confidence(self.confidence)
+            .emoticons(read_list(&self.emoticons)?)
+            .stopwords(read_list(&self.stopwords)?);
+        builder = self.decoder.into_iter().fold(builder, |builder, decoder| builder.decoder(decoder));
+        builder = self.disabled_rules.iter().fold(builder, |builder, &rule| builder.disable_rule(rule));
+        builder = self.dropped_kinds.iter().fold(builder, |builder, &kind| builder.drop_kind(kind));
+        builder = self.patterns.iter().fold(builder, |builder, pattern| builder.protect(pattern));
         for path in &self.lexicons {
-            builder = builder.lexicon(Lexicon::open(path)?);
+            builder = builder.lexicon(open_lexicon(path)?);
+        }
+        for path in &self.user_dicts {
+            builder = builder.wishes(read_user_dict(path)?);
         }
         builder.build()
     }
 
-    /// Every file that `load` reads.
-    pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        let lists = [&self.lexicons, &self.user_dicts, &self.emoticons, &self.stopwords];
-        self.model.iter().chain(lists.into_iter().flatten())
+    /// The files of words, which a long job reloads.
+    pub(crate) fn word_files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.lexicons, &self.user_dicts, &self.emoticons, &self.stopwords].into_iter().flatten()
     }
+}
 
-    /// Checks a name given to `--disable-rule`.
-    pub(crate) fn check_rule(_name: &str) -> Result<()> {
-        Ok(())
+/// The lines of these files that are not blank.
+pub(crate) fn read_list(paths: &[PathBuf]) -> Result<Vec<String>> {
+    let mut entries = Vec::new();
+    for path in paths {
+        files::read_lines(path, None, |_, line| {
+            entries.extend(Some(line.trim()).filter(|entry| !entry.is_empty()).map(str::to_owned));
+            Ok(())
+        })?;
     }
-
-    /// Checks a name given to `--drop`.
-    pub(crate) fn check_kind(_name: &str) -> Result<()> {
-        Ok(())
-    }
-
-    /// Checks a regex given to `--protect`.
-    pub(crate) fn check_pattern(_pattern: &str) -> Result<()> {
-        Ok(())
-    }
+    Ok(entries)
 }

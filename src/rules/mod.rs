@@ -70,6 +70,10 @@ impl Rule {
         (Rule::Mimetic, "mimetic"),
         (Rule::Kaomoji, "kaomoji"),
     ];
+
+    pub(crate) fn name(self) -> &'static str {
+        Rule::NAMED[self as usize].1
+    }
 }
 
 impl FromStr for Rule {

@@ -3,6 +3,7 @@
 mod builder;
 mod explain;
 mod joined;
+mod pieces;
 mod search;
 mod tokens;
 
@@ -11,15 +12,13 @@ use std::{fmt, ops::Range, sync::Arc};
 use rustc_hash::FxHashSet;
 
 pub use self::builder::SegmenterBuilder;
+pub(crate) use self::pieces::LONGEST_PIECE;
 use crate::{
     lexicon::Lexicon,
     model::{Decoder, Decoding, Model},
     rules::{Claims, Protection, Repair},
     text::{Chars, Gap, Span, Token, TokenKind, WordHash},
 };
-
-/// Offsets within a batch have 32 bits, so a longer text is cut in pieces of at most this many bytes.
-const LONGEST_PIECE: usize = 1 << 30;
 
 /// Cuts text into words. It is `Send` and `Sync`: make one and share it.
 #[derive(Clone)]
@@ -71,16 +70,7 @@ impl Segmenter {
     ) -> impl ExactSizeIterator<Item = Token<'t>> + use<'t, 'b> {
         let Buffer { work, spans } = buffer;
         spans.clear();
-        let mut origin = 0;
-        while origin < text.len() {
-            let (piece, first) = (first_piece(&text[origin..], LONGEST_PIECE), spans.len());
-            self.run_steps(piece, std::slice::from_ref(&(0..piece.len() as u32)), work);
-            self.spans(piece, work, 0, spans);
-            for span in spans[first..].iter_mut().filter(|_| origin > 0) {
-                (span.start, span.end) = (span.start + origin, span.end + origin);
-            }
-            origin += piece.len();
-        }
+        self.cut_into(text, work, spans);
         spans.iter().map(move |&span| Token::new(text, span))
     }
 
@@ -125,30 +115,8 @@ impl Segmenter {
     }
 }
 
-/// At most `limit` bytes, up to white space if there is any.
-fn first_piece(text: &str, limit: usize) -> &str {
-    if text.len() <= limit {
-        return text;
-    }
-    let piece = &text[..(0..=limit).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)];
-    piece.rfind(char::is_whitespace).filter(|&end| end > 0).map_or(piece, |end| &piece[..end])
-}
-
 impl fmt::Debug for Segmenter {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Segmenter").field("decoder", &self.decoder).finish_non_exhaustive()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::first_piece;
-
-    #[test]
-    fn a_long_text_is_parted_at_white_space_or_between_characters() {
-        assert_eq!(
-            ["南京 长江大桥", " 长江大桥", "南京"].map(|text| first_piece(text, 11)),
-            ["南京", " 长江大", "南京"]
-        );
     }
 }

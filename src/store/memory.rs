@@ -38,6 +38,16 @@ impl Memory {
         Memory(Arc::new(Owner::Owned(lines, bytes.len())))
     }
 
+    /// Reads a regular file into pages of its own, which go back to the system when it is dropped.
+    pub(crate) fn read(path: &Path) -> Result<Memory> {
+        let pages = File::open(path).and_then(|mut file| {
+            let mut pages = memmap2::MmapMut::map_anon(file.metadata()?.len() as usize)?;
+            file.read_exact(&mut pages)?;
+            pages.make_read_only()
+        });
+        Ok(Memory(Arc::new(Owner::Mapped(pages.map_err(|cause| Error::io(path, cause))?))))
+    }
+
     /// Maps a file, so that processes share its pages. What cannot be mapped (a pipe) is read.
     pub(crate) fn map(path: &Path) -> Result<Memory> {
         let fail = |cause| Error::io(path, cause);

@@ -6,7 +6,7 @@ use super::{Class, Code, EDGE, fold::code_and_class};
 
 /// Positions of padding before, between and after records: more than any feature reaches across,
 /// so that a record's result does not depend on its neighbours.
-pub(crate) const PAD: usize = 3;
+const PAD: usize = 3;
 
 /// What the rules allow at a gap. Gap `i` lies before position `i`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::NoUninit)]

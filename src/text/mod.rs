@@ -8,7 +8,7 @@ mod hits;
 mod sentence;
 mod token;
 
-pub(crate) use chars::{Chars, Gap, PAD};
+pub(crate) use chars::{Chars, Gap};
 pub(crate) use class::Class;
 pub(crate) use fold::{Code, EDGE, code_and_class, codes, fold_keeping_digits};
 pub(crate) use hash::{WordHash, mix};

@@ -15,7 +15,7 @@ use crate::{
             features::{self, Word},
         },
     },
-    text::{Gap, WordHash},
+    text::Gap,
 };
 
 #[derive(Clone, Copy)]

@@ -4,6 +4,6 @@ mod examples;
 mod weights;
 mod words;
 
-pub(crate) use examples::{Example, Examples, Features, Place};
+pub(crate) use examples::{Examples, Place};
 pub(crate) use weights::{Row, Weights};
 pub(crate) use words::vocabulary;

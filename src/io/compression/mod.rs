@@ -1,0 +1,128 @@
+//! Compression: known by magic bytes on the way in, and by the file's name on the way out.
+
+mod blocks;
+
+use std::{
+    io::{self, BufReader, Read, Write},
+    ops::RangeInclusive,
+    path::Path,
+};
+
+pub(super) use self::blocks::Blocks;
+pub(crate) use self::blocks::Compressors;
+use crate::{Error, Result};
+
+/// So many bytes tell every codec apart.
+pub(super) const MAGIC_LENGTH: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Codec {
+    Zstd,
+    Gzip,
+    Xz,
+    Bzip2,
+}
+
+impl Codec {
+    pub(crate) fn by_name(path: &Path) -> Option<Codec> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "zst" | "zstd" => Some(Codec::Zstd),
+            "gz" => Some(Codec::Gzip),
+            "xz" => Some(Codec::Xz),
+            "bz2" => Some(Codec::Bzip2),
+            _ => None,
+        }
+    }
+
+    /// Fails for archives that we do not read, which would otherwise pass for bad text.
+    pub(super) fn by_magic(head: &[u8]) -> Result<Option<Codec>> {
+        let foreign = |what| Err(Error::data(format_args!("this is {what}; unpack it first")));
+        match head {
+            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Ok(Some(Codec::Zstd)),
+            [0x1F, 0x8B, ..] => Ok(Some(Codec::Gzip)),
+            [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Ok(Some(Codec::Xz)),
+            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
+                if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8") =>
+            {
+                Ok(Some(Codec::Bzip2))
+            }
+            [b'P', b'K', 3, 4, ..] => foreign("a zip archive or an office document"),
+            [b'7', b'z', 0xBC, 0xAF, ..] => foreign("a 7z archive"),
+            [b'R', b'a', b'r', b'!', 0x1A, ..] => foreign("a RAR archive"),
+            [0x04, 0x22, 0x4D, 0x18, ..] => foreign("an LZ4 file"),
+            _ => Ok(None),
+        }
+    }
+
+    /// Whether `head`, a whole file, is too short to show this codec's magic but starts like it.
+    pub(super) fn is_stub(self, head: &[u8]) -> bool {
+        let magic: &[u8] = match self {
+            Codec::Zstd => b"\x28\xB5\x2F\xFD",
+            Codec::Gzip => b"\x1F\x8B",
+            Codec::Xz => b"\xFD7zXZ\0",
+            Codec::Bzip2 => b"BZh",
+        };
+        head.len() < MAGIC_LENGTH && head.iter().zip(magic).all(|(found, wanted)| found == wanted)
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        ["zstd", "gzip", "xz", "bzip2"][self as usize]
+    }
+
+    /// Reads any number of frames or members.
+    pub(super) fn decoder(self, raw: impl Read + Send + 'static) -> io::Result<Box<dyn Read + Send>> {
+        let raw = BufReader::with_capacity(1 << 17, raw);
+        Ok(match self {
+            Codec::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(raw)?;
+                decoder.window_log_max(if cfg!(target_pointer_width = "64") { 31 } else { 30 })?;
+                Box::new(decoder)
+            }
+            Codec::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(raw)),
+            Codec::Xz => Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(raw)),
+            Codec::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(raw)),
+        })
+    }
+
+    /// `wanted`, or a quick level: any other would take longer than the cutting does.
+    pub(crate) fn level(self, wanted: Option<i32>) -> Result<i32> {
+        let (levels, usual): (RangeInclusive<i32>, _) = match self {
+            Codec::Zstd => (-20..=22, 1),
+            Codec::Gzip => (0..=9, 2),
+            Codec::Xz => (0..=9, 1),
+            Codec::Bzip2 => (1..=9, 9),
+        };
+        Some(wanted.unwrap_or(usual)).filter(|level| levels.contains(level)).ok_or_else(|| {
+            Error::usage(format_args!(
+                "{} has the levels {} to {}",
+                self.name(),
+                levels.start(),
+                levels.end()
+            ))
+        })
+    }
+
+    /// One whole frame or member. Any number of them in a row are a valid file.
+    fn compress(self, bytes: &[u8], level: i32) -> io::Result<Vec<u8>> {
+        fn fed<W: Write>(mut encoder: W, bytes: &[u8]) -> io::Result<W> {
+            encoder.write_all(bytes).map(|()| encoder)
+        }
+        let unsigned = level.unsigned_abs();
+        match self {
+            Codec::Zstd => {
+                let mut compressor = zstd::bulk::Compressor::new(level)?;
+                compressor.include_checksum(true)?;
+                compressor.compress(bytes)
+            }
+            Codec::Gzip => {
+                fed(flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(unsigned)), bytes)?
+                    .finish()
+            }
+            Codec::Xz => fed(liblzma::write::XzEncoder::new(Vec::new(), unsigned), bytes)?.finish(),
+            Codec::Bzip2 => {
+                fed(bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::new(unsigned)), bytes)?
+                    .finish()
+            }
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! Sources: what fills batches with whole records.
+
+mod files;
+mod follow;
+mod records;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::{
+    files::{FileSource, Place},
+    follow::{Cursor, FollowSource},
+    records::Records,
+};
+use super::batch::Batch;
+use crate::Result;
+
+pub(crate) trait Source: Send {
+    /// Fills an empty batch with about `size` bytes, or with nothing if input is idle. False when the
+    /// source has ended or was stopped, and the batch is of no use.
+    fn fill(&mut self, batch: &mut Batch, size: usize) -> Result<bool>;
+
+    /// Where reading would go on, for a source that a checkpoint can resume.
+    fn position(&self) -> Option<Position> {
+        None
+    }
+
+    /// Whether a stop left input unread that the job was meant to finish.
+    fn is_unfinished(&self) -> bool {
+        false
+    }
+}
+
+/// Checkpoints store this.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Position {
+    Files(Place),
+    Follow(Vec<Cursor>),
+}

@@ -1,0 +1,153 @@
+//! A folder that says how far a job has come.
+//!
+//! `state` is a [`Container`] with one section, a [`State`] as JSON. It is replaced by renaming, and only
+//! after the output that it speaks of is synced. A resumed job cuts its outputs back to the stored extents.
+//! `lock` is held while a job runs.
+
+mod fingerprint;
+
+use std::{
+    collections::BTreeMap,
+    fs::{self, File, TryLockError},
+    path::{Path, PathBuf},
+    thread::JoinHandle,
+    time::{Duration, Instant},
+};
+
+use serde::{Deserialize, Serialize};
+
+pub(super) use self::fingerprint::fingerprint;
+use crate::{
+    Error, Result,
+    io::{
+        batch::Counts,
+        files,
+        output::{Extent, Handle},
+        source::Position,
+    },
+    store::{Container, Format, Memory, Sections, Tag},
+};
+
+const FORMAT: Format = Format { magic: *b"QIECICKP", version: 1, name: "checkpoint" };
+const STATE: &Tag = b"state   ";
+
+/// What must be the same for a run to go on with another's work, by name.
+pub(super) type Fingerprint = BTreeMap<String, String>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct State {
+    pub(super) job: Fingerprint,
+    pub(super) position: Position,
+    pub(super) output: Option<Extent>,
+    pub(super) dead_letters: Option<Extent>,
+    pub(super) counts: Counts,
+    pub(super) done: bool,
+}
+
+impl State {
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<State> {
+        let file = Container::open(Memory::copy_of(bytes), FORMAT)?;
+        serde_json::from_slice(&file.table::<u8>(STATE)?).map_err(|_| file.bad_section(STATE))
+    }
+
+    fn save(&self, path: &Path, outputs: &[Handle]) -> Result<()> {
+        outputs.iter().try_for_each(Handle::sync)?;
+        let mut sections = Sections::default();
+        sections.put_bytes(STATE, serde_json::to_vec(self).map_err(Error::data)?);
+        files::write_atomically(path, |out| sections.write(FORMAT, out))
+    }
+}
+
+pub(super) struct Checkpoint {
+    path: PathBuf,
+    pub(super) job: Fingerprint,
+    /// The state that was read or last given to `save`.
+    pub(super) last: Option<State>,
+    interval: Duration,
+    saved_at: Instant,
+    saving: Option<JoinHandle<Result<()>>>,
+    _lock: File,
+}
+
+impl Checkpoint {
+    /// Refuses a folder that another process uses, or that another job wrote.
+    pub(super) fn open(folder: &Path, job: Fingerprint, interval: Duration) -> Result<Checkpoint> {
+        let fail = |cause| Error::io(folder, cause);
+        fs::create_dir_all(folder).map_err(fail)?;
+        let lock = File::options().create(true).append(true).open(folder.join("lock")).map_err(fail)?;
+        match lock.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                return Err(Error::usage("another process is using this checkpoint").in_file(folder));
+            }
+            Err(TryLockError::Error(cause)) => return Err(fail(cause)),
+        }
+        // What a killed run was about to rename.
+        let entries = fs::read_dir(folder).map_err(fail)?.flatten();
+        entries
+            .filter(|entry| entry.file_name().as_encoded_bytes().starts_with(b".qieci"))
+            .for_each(|entry| drop(fs::remove_file(entry.path())));
+        let path = folder.join("state");
+        let last = match fs::read(&path) {
+            Ok(bytes) => Some(State::from_bytes(&bytes).map_err(|error| error.in_file(&path))?),
+            Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => None,
+            Err(cause) => return Err(Error::io(&path, cause)),
+        };
+        if let Some(last) = &last {
+            check_same(last, &job).map_err(|error| error.in_file(folder))?;
+        }
+        Ok(Checkpoint { path, job, last, interval, saved_at: Instant::now(), saving: None, _lock: lock })
+    }
+
+    pub(super) fn is_due(&self) -> bool {
+        self.saved_at.elapsed() >= self.interval && self.saving.as_ref().is_none_or(JoinHandle::is_finished)
+    }
+
+    /// Syncs `outputs` and then stores `state`, on another thread so that the job goes on.
+    pub(super) fn save(&mut self, state: State, outputs: Vec<Handle>) -> Result<()> {
+        self.wait()?;
+        self.saved_at = Instant::now();
+        if self.last.as_ref() != Some(&state) {
+            let path = self.path.clone();
+            self.last = Some(state.clone());
+            let saving = std::thread::Builder::new()
+                .name("checkpoint".into())
+                .spawn(move || state.save(&path, &outputs));
+            self.saving = Some(saving.map_err(|cause| Error::io("starting a thread", cause))?);
+        }
+        Ok(())
+    }
+
+    /// Returns when the last state is stored.
+    pub(super) fn wait(&mut self) -> Result<()> {
+        let outcome = self.saving.take().map_or(Ok(Ok(())), JoinHandle::join);
+        outcome.unwrap_or_else(|_| Err(Error::data("a fault in qieci stopped the checkpoint's thread")))
+    }
+}
+
+impl Drop for Checkpoint {
+    fn drop(&mut self) {
+        let _ = self.wait();
+    }
+}
+
+fn check_same(last: &State, job: &Fingerprint) -> Result<()> {
+    // A job that stopped at a bad record may go on with dead letters.
+    let counts = |name: &&String| name.as_str() != "dead letters" || last.counts.dead_lettered > 0;
+    let mut changed: Vec<_> = job
+        .keys()
+        .chain(last.job.keys())
+        .filter(counts)
+        .filter(|&name| job.get(name) != last.job.get(name))
+        .map(String::as_str)
+        .collect();
+    changed.sort_unstable();
+    changed.dedup();
+    if changed.is_empty() {
+        return Ok(());
+    }
+    Err(Error::usage(format_args!(
+        "the checkpoint cannot be resumed, since these have changed: {}. Undo that, or delete the folder to start again",
+        changed.join(", ")
+    )))
+}

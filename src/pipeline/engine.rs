@@ -1,0 +1,266 @@
+//! Runs the actors: a source, the stages, and the delivery, which puts batches back in order.
+//!
+//! A fixed number of parcels goes round, so memory is bounded whatever the speeds. A failure travels in
+//! its parcel, and takes effect when all before it is written.
+
+use std::{collections::BTreeMap, thread, time::Instant};
+
+use crossbeam_channel::{Receiver, Sender, TryRecvError, TrySendError, bounded};
+
+use super::{
+    layout::{STEPS, Stages},
+    metrics::{Metrics, StageMetrics},
+    parcel::{Parcel, guarded},
+    reload::Current,
+};
+use crate::{
+    Error, Result,
+    io::{Stop, batch::Batch, source::Source},
+    segmenter::Work,
+};
+
+/// The source waits while more input than this is on its way.
+const MOST_BYTES_IN_FLIGHT: usize = 32 << 20;
+
+/// The last actor.
+pub(super) trait Deliver {
+    fn deliver(&mut self, batch: &mut Batch) -> Result<()>;
+
+    /// Called when no batch is waiting.
+    fn settle(&mut self) -> Result<()>;
+}
+
+pub(super) struct Engine<'a> {
+    pub(super) stages: &'a Stages,
+    pub(super) segmenter: &'a Current,
+    pub(super) metrics: &'a Metrics,
+    pub(super) stop: &'a Stop,
+}
+
+impl Engine<'_> {
+    pub(super) fn run(&self, source: &mut dyn Source, delivery: &mut dyn Deliver) -> Result<()> {
+        if self.stages.list().is_empty() {
+            self.run_chained(source, delivery)
+        } else {
+            self.run_actors(source, delivery)
+        }
+    }
+
+    fn run_chained(&self, source: &mut dyn Source, delivery: &mut dyn Deliver) -> Result<()> {
+        let (mut parcel, mut work) = (Parcel::new(self.segmenter.get()), Work::default());
+        while self.read(source, &mut parcel) {
+            parcel.run(0..STEPS.len(), &mut work, self.metrics);
+            self.write(delivery, &mut parcel)?;
+            delivery.settle()?;
+        }
+        Ok(())
+    }
+
+    fn run_actors(&self, source: &mut dyn Source, delivery: &mut dyn Deliver) -> Result<()> {
+        let stages = self.stages.list();
+        let parcels =
+            2 + stages.iter().map(|stage| stage.workers + self.stages.mailbox_size(stage)).sum::<usize>();
+        let sizes: Vec<_> =
+            stages.iter().map(|stage| self.stages.mailbox_size(stage)).chain([parcels]).collect();
+        // The source's come first, then each stage's, then the sink's.
+        let gauges = &self.metrics.stages;
+        thread::scope(|scope| {
+            let refused = |cause| Error::io("starting a thread", cause);
+            let (first, mut mailbox) = bounded(sizes[0]);
+            for (index, stage) in stages.iter().enumerate() {
+                let (outbox, next) = bounded(sizes[index + 1]);
+                for _ in 0..stage.workers {
+                    let (mailbox, outbox): (Receiver<Box<Parcel>>, _) = (mailbox.clone(), outbox.clone());
+                    let actor = move || {
+                        let mut work = Work::default();
+                        for mut parcel in &mailbox {
+                            gauges[index + 1].set_depth(mailbox.len());
+                            parcel.run(stage.steps.clone(), &mut work, self.metrics);
+                            if !send(&outbox, parcel, &gauges[index + 1..]) {
+                                break;
+                            }
+                        }
+                    };
+                    thread::Builder::new().name(stage.name()).spawn_scoped(scope, actor).map_err(refused)?;
+                }
+                mailbox = next;
+            }
+            let (back, returned) = bounded(parcels);
+            let actor = move || self.feed(source, parcels, &first, &returned);
+            thread::Builder::new().name("source".into()).spawn_scoped(scope, actor).map_err(refused)?;
+            let outcome = self.drain(delivery, &mailbox, &back);
+            if outcome.is_err() {
+                self.stop.request();
+            }
+            outcome
+        })
+    }
+
+    fn feed(
+        &self,
+        source: &mut dyn Source,
+        mut unmade: usize,
+        outbox: &Sender<Box<Parcel>>,
+        returned: &Receiver<Box<Parcel>>,
+    ) {
+        let gauges = &self.metrics.stages;
+        let (mut free, mut bytes_in_flight) = (Vec::new(), 0);
+        for number in 0.. {
+            loop {
+                let must_wait = bytes_in_flight > MOST_BYTES_IN_FLIGHT || (free.is_empty() && unmade == 0);
+                let mut parcel = match returned.try_recv() {
+                    Ok(parcel) => parcel,
+                    Err(TryRecvError::Empty) if !must_wait => break,
+                    _ => match gauges[0].blocked(|| returned.recv()) {
+                        Ok(parcel) => parcel,
+                        Err(_) => return,
+                    },
+                };
+                bytes_in_flight -= parcel.weight;
+                parcel.recycle();
+                free.push(parcel);
+            }
+            let mut parcel = free.pop().unwrap_or_else(|| {
+                unmade -= 1;
+                Parcel::new(self.segmenter.get())
+            });
+            if !self.read(source, &mut parcel) {
+                return;
+            }
+            // A spare parcel must not keep a replaced lexicon alive.
+            free.iter_mut().for_each(|spare| spare.segmenter.clone_from(&parcel.segmenter));
+            let has_failed = parcel.batch.failure.is_some();
+            (parcel.number, parcel.weight) = (number, parcel.batch.raw.len());
+            bytes_in_flight += parcel.weight;
+            if !send(outbox, parcel, gauges) || has_failed {
+                return;
+            }
+        }
+    }
+
+    fn drain(
+        &self,
+        delivery: &mut dyn Deliver,
+        mailbox: &Receiver<Box<Parcel>>,
+        back: &Sender<Box<Parcel>>,
+    ) -> Result<()> {
+        let (mut early, mut next) = (BTreeMap::new(), 0);
+        for parcel in mailbox {
+            self.metrics.stages.last().into_iter().for_each(|sink| sink.set_depth(mailbox.len()));
+            early.insert(parcel.number, parcel);
+            while let Some(mut parcel) = early.remove(&next) {
+                self.write(delivery, &mut parcel)?;
+                next += 1;
+                // The source may have ended.
+                let _ = back.send(parcel);
+            }
+            if mailbox.is_empty() {
+                guarded("sink", || delivery.settle())?;
+            }
+        }
+        if early.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::data("a fault in qieci lost a batch between two stages"))
+        }
+    }
+
+    /// False at the end of the input. A failure is put into the parcel.
+    fn read(&self, source: &mut dyn Source, parcel: &mut Parcel) -> bool {
+        parcel.recycle();
+        let filled = self
+            .metrics
+            .time("read", || guarded("source", || source.fill(&mut parcel.batch, self.stages.batch_bytes)));
+        (parcel.segmenter, parcel.read_at) = (self.segmenter.get(), Instant::now());
+        filled.unwrap_or_else(|failure| {
+            parcel.batch.clear();
+            parcel.batch.failure = Some(failure);
+            true
+        })
+    }
+
+    fn write(&self, delivery: &mut dyn Deliver, parcel: &mut Parcel) -> Result<()> {
+        self.metrics.time("write", || guarded("sink", || delivery.deliver(&mut parcel.batch)))?;
+        if !parcel.batch.frames.is_empty() {
+            self.metrics.observe_latency(parcel.read_at.elapsed());
+        }
+        Ok(())
+    }
+}
+
+/// False if the next stage has ended. `gauges` starts with the sender's and the receiver's.
+fn send(outbox: &Sender<Box<Parcel>>, parcel: Box<Parcel>, gauges: &[StageMetrics]) -> bool {
+    let sent = match outbox.try_send(parcel) {
+        Err(TrySendError::Full(parcel)) => gauges[0].blocked(|| outbox.send(parcel)).is_ok(),
+        tried => tried.is_ok(),
+    };
+    gauges[1].set_depth(outbox.len());
+    sent
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Args, FromArgMatches};
+
+    use super::*;
+    use crate::Segmenter;
+
+    /// Gives numbered lines for ever, and goes wrong at batch 20 in the way that `fault` says.
+    struct Endless {
+        given: u64,
+        fault: &'static str,
+    }
+
+    impl Source for Endless {
+        fn fill(&mut self, batch: &mut Batch, _: usize) -> Result<bool> {
+            self.given += 1;
+            batch.push_record(self.given.to_string().as_bytes(), self.given);
+            match (self.given, self.fault) {
+                (20, "source") => panic!("the disk is on fire"),
+                (20, "protect") => batch.frames[0].bytes.end = 1 << 20,
+                _ => {}
+            }
+            Ok(true)
+        }
+    }
+
+    struct Collected(Vec<u8>, &'static str);
+
+    impl Deliver for Collected {
+        fn deliver(&mut self, batch: &mut Batch) -> Result<()> {
+            assert!(self.1 != "sink" || batch.output != b"20\n", "the disk is on fire");
+            self.0.extend(&batch.output);
+            batch.failure.take().map_or(Ok(()), Err)
+        }
+
+        fn settle(&mut self) -> Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_panic_in_any_stage_stops_the_job_after_what_came_before_it() {
+        let segmenter = Current::new(Segmenter::builder().build().unwrap());
+        for flag in ["--threads=1", "--threads=3", "--layout=protect:2,features,decode:2,repair"] {
+            for fault in ["source", "protect", "sink"] {
+                let matches =
+                    Stages::augment_args(clap::Command::new("test")).get_matches_from(["test", flag]);
+                let stages = Stages::from_arg_matches(&matches).unwrap();
+                let engine = Engine {
+                    stages: &stages,
+                    segmenter: &segmenter,
+                    metrics: &Metrics::new(&stages),
+                    stop: &Stop::default(),
+                };
+                let (mut source, mut collected) = (Endless { given: 0, fault }, Collected(Vec::new(), fault));
+                let message = engine.run(&mut source, &mut collected).unwrap_err().to_string();
+                assert!(message.contains(&format!("stopped the {fault} stage")), "{flag}: {message}");
+                assert_eq!(
+                    collected.0,
+                    (1..20).map(|line| format!("{line}\n")).collect::<String>().as_bytes()
+                );
+                assert!(source.given < 100, "the source ran {} batches ahead", source.given);
+            }
+        }
+    }
+}
