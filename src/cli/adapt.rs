@@ -1,11 +1,46 @@
 //! `qieci adapt`.
 
-use crate::{Error, Result};
+use std::path::PathBuf;
 
-/// Not built yet
+use super::{
+    raw_text::RawText,
+    train::{Passes, check_output},
+};
+use crate::{Model, Result, Segmenter, io::files, train::raw};
+
+/// A discovered word is learnt if it scores at least this.
+const LEAST_SCORE: f64 = 0.5;
+
+/// Adapt a model to your own unsegmented text
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  qieci adapt novel.txt -o novel.model
+  qieci cut --model novel.model novel.txt
+  qieci adapt posts/ --input-format jsonl --field text -o posts.model")]
+pub(super) struct Args {
+    /// Write the model here; it appears only when complete
+    #[arg(short, long, value_name = "MODEL")]
+    output: PathBuf,
+    /// Learn only from what the two models agree on, without looking for new words
+    #[arg(long)]
+    no_discovery: bool,
+    #[command(flatten)]
+    text: RawText,
+}
 
-pub(super) fn run(_args: Args) -> Result<()> {
-    Err(Error::usage("not built yet"))
+pub(super) fn run(args: Args) -> Result<()> {
+    check_output(&args.output, &args.text.files()?)?;
+    let base = args.text.model.as_ref().map_or_else(Model::embedded, Model::open)?;
+    let sample = args.text.sample()?;
+    let segmenter = Segmenter::builder().model(base.clone()).build()?;
+    let words = if args.no_discovery {
+        Vec::new()
+    } else {
+        raw::discover(&segmenter, &sample, crate::knob("LS", LEAST_SCORE as f32).into())?
+    };
+    let passes = Passes::default();
+    let model = raw::adapt(&base, &sample, &words, args.text.seed, &|name, done, total, loss| {
+        passes.show(name, done, total, loss)
+    })?;
+    files::write_atomically(&args.output, |out| out.write_all(model.file().bytes()))
 }

@@ -5,10 +5,11 @@ use std::{io::Write, path::PathBuf};
 use rustc_hash::FxHashSet;
 
 use crate::{
-    Error, Result,
-    eval::{Run, Scores, summary::Summary},
+    Decoder, Error, Result,
+    eval::{Run, Scores, report, summary::Summary},
     io::{
         corpus::{CorpusOptions, read_corpus},
+        files,
         settings::Settings,
     },
     text::Sentence,
@@ -18,7 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   qieci eval gold.txt
   qieci eval test.conllu --model my.model --decoder crf --no-rules --json
-  qieci eval gold.txt --train-corpus train.txt";
+  qieci eval gold.txt --train-corpus train.txt --report report.html";
 
 /// Score a model against segmented text
 #[derive(clap::Args)]
@@ -30,6 +31,9 @@ pub(super) struct Args {
     /// Print one JSON object in place of the table
     #[arg(long)]
     json: bool,
+    /// Also write a page with plots, the commonest errors, and gold beside output
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     /// Count as OOV the words that this corpus lacks (repeatable) [default: the model's own corpus]
     #[arg(long, value_name = "FILE")]
     train_corpus: Vec<PathBuf>,
@@ -42,6 +46,10 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<()> {
     let settings = &args.settings;
     super::refuse_output_settings("eval", settings)?;
+    let inputs = || {
+        [&args.gold].into_iter().chain(&args.train_corpus).chain(&settings.model).chain(settings.word_files())
+    };
+    args.report.iter().try_for_each(|path| super::train::check_output(path, inputs()))?;
     let segmenter = settings.load()?;
     let model = segmenter.model();
     let gold = read_corpus(&args.gold, &args.reading)?;
@@ -57,6 +65,15 @@ pub(super) fn run(args: Args) -> Result<()> {
         if training.is_empty() { model.saw_word(word) } else { vocabulary.contains(word) }
     });
     let summary = Summary::new(model.choose(settings.decoder)?, &scores, run.agreement.as_ref());
+    if let Some(path) = &args.report {
+        // The page shows rounds to agreement whatever decoder is scored.
+        let dual = Settings { decoder: Some(Decoder::Dual), ..settings.clone() };
+        let dual = (run.agreement.is_none() && model.has(Decoder::Dual)).then(|| dual.load()).transpose()?;
+        let rounds = dual.and_then(|dual| Run::of(&dual, &gold).agreement);
+        let name = args.gold.file_name().unwrap_or_default().to_string_lossy();
+        let page = report(&name, &summary, &run, run.agreement.as_ref().or(rounds.as_ref()));
+        files::write_atomically(path, |out| out.write_all(page.as_bytes()))?;
+    }
     let text = if args.json { summary.json() } else { summary.table() };
     std::io::stdout().write_all(text.as_bytes()).map_err(|cause| Error::io("standard output", cause))
 }

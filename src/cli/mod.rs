@@ -10,6 +10,7 @@ mod explain;
 mod lexicon;
 mod logging;
 mod man;
+mod raw_text;
 mod run;
 mod serve;
 mod train;

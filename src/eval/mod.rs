@@ -1,12 +1,15 @@
 //! Scores a segmenter against a gold corpus.
 
 mod agreement;
+mod differences;
+mod report;
 mod scores;
 pub(crate) mod summary;
 
 use std::ops::Range;
 
 pub(crate) use agreement::Agreement;
+pub(crate) use report::report;
 pub(crate) use scores::Scores;
 
 use crate::{Buffer, Segmenter, text::Sentence};

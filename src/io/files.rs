@@ -14,7 +14,7 @@ use super::{
     Stop,
     batch::Batch,
     encoding::decode,
-    format::{Format, Reading},
+    format::{Format, OutputFormat, Reading, parse},
     input::Input,
     paths,
     source::Records,
@@ -50,6 +50,24 @@ pub(crate) fn read_lines(
                 each(number, line).map_err(|error| place(error, number))?;
             }
         }
+    }
+    Ok(())
+}
+
+/// Calls `each` with every text to cut in a file of records. A bad record is an error.
+pub(crate) fn read_texts(path: &Path, reading: &Reading, mut each: impl FnMut(&str)) -> Result<()> {
+    let format = Format { output: OutputFormat::Text, ..Format::for_reading(reading.clone()) };
+    if let Some((_, problem)) = format.problems().first() {
+        return Err(Error::usage(problem));
+    }
+    let (mut records, mut batch) =
+        (Records::open(path, Arc::new(format), &Stop::default())?, Batch::default());
+    while !batch.ends_input {
+        batch.clear();
+        records.fill(&mut batch, 1 << 16)?;
+        parse(&mut batch);
+        batch.failure.take().map_or(Ok(()), Err)?;
+        batch.texts.iter().for_each(|text| each(&batch.text[text.start as usize..text.end as usize]));
     }
     Ok(())
 }

@@ -93,7 +93,7 @@ impl Metrics {
         let mut text = String::new();
         let mut family = |name: &str, kind: &str, help: &str, samples: Vec<(String, f64)>| {
             let _ = writeln!(text, "# HELP qieci_{name} {help}\n# TYPE qieci_{name} {kind}");
-            samples.iter().for_each(|(rest, value)| drop(writeln!(text, "qieci_{name}{rest} {value}")));
+            text.extend(samples.iter().map(|(rest, value)| format!("qieci_{name}{rest} {value}\n")));
         };
         let label = |key: &str, name: &str, value: f64| (format!("{{{key}=\"{name}\"}}"), value);
         let by = |key, values: &[(&str, u64)]| {

@@ -28,11 +28,6 @@ impl Sentence {
         self.gaps.extend((0..piece.chars().count()).map(|at| if at == 0 { Gap::Cut } else { inside }));
     }
 
-    /// Whether every gap is labelled.
-    pub(crate) fn is_complete(&self) -> bool {
-        !self.gaps.contains(&Gap::Free)
-    }
-
     /// The bytes of each word. Stretches with an open gap are left out.
     pub(crate) fn word_ranges(&self) -> impl Iterator<Item = Range<usize>> + '_ {
         let starts = self.text.char_indices().map(|(at, _)| at);
@@ -61,6 +56,5 @@ mod tests {
         sentence.push("吃很多", Gap::Free);
         sentence.push("苹果", Gap::Join);
         assert_eq!(sentence.words().collect::<Vec<_>>(), ["我", "喜欢", "苹果"]);
-        assert!(!sentence.is_complete());
     }
 }

@@ -3,6 +3,7 @@
 mod generative;
 mod joint;
 mod latent;
+pub(crate) mod raw;
 mod sparse;
 
 use self::joint::{Draft, Plan};

@@ -19,7 +19,7 @@ pub(crate) struct Examples {
     /// Its gaps are what any decoder would be given.
     pub(super) chars: Chars,
     /// `Free` where the right answer is not known.
-    pub(super) labels: Vec<Gap>,
+    pub(crate) labels: Vec<Gap>,
     /// By first position, then by length.
     profiles: Vec<[Profile; LONGEST_WORD]>,
 }

@@ -7,8 +7,7 @@ mod examples;
 mod perceptron;
 mod word_list;
 
-pub(super) use self::draft::Draft;
-use self::examples::Examples;
+pub(super) use self::{draft::Draft, examples::Examples};
 pub(crate) use self::{
     draft::Words,
     word_list::{WordList, listed_words},
@@ -75,6 +74,12 @@ impl Plan {
         crf: crf::Schedule { sparse_rate: 0.15, dense_rate: 0.02, least_weight: 0.05, ..Plan::FRESH.crf },
         perceptron: perceptron::Schedule { least_weight: 1.0, ..Plan::FRESH.perceptron },
     };
+
+    /// One round on the models' own agreements.
+    pub(super) const UNLABELLED: Plan = Plan {
+        crf: crf::Schedule { epochs: 2, ..Plan::FURTHER.crf },
+        perceptron: perceptron::Schedule { epochs: 2, ..Plan::FURTHER.perceptron },
+    };
 }
 
 /// Teaches `draft` the task's corpus. Its perceptron is trained if it has one.
@@ -92,7 +97,13 @@ pub(super) fn train(draft: &mut Draft, task: &Task, plan: Plan) -> Result<()> {
 }
 
 /// Trains the two models side by side.
-fn learn(draft: &mut Draft, examples: &Examples, plan: Plan, seed: u64, progress: super::Progress) {
+pub(super) fn learn(
+    draft: &mut Draft,
+    examples: &Examples,
+    plan: Plan,
+    seed: u64,
+    progress: super::Progress,
+) {
     let trainer = crf::Trainer::new(draft, examples, plan.crf, seed);
     std::thread::scope(|scope| {
         if let Some(features) = &mut draft.perceptron {

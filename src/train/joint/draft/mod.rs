@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 use crate::{
     model::{
         crf::{UNIT, features},
-        dictionary::{LONGEST_WORD, Profile},
+        dictionary::{LONGEST_WORD, Profile, Usage},
         joint::evidence::Bonuses,
     },
-    text::{Code, EDGE},
+    text::{Code, EDGE, codes},
 };
 
 /// What one feature adds to four positions, as log odds.
@@ -69,6 +69,14 @@ impl Draft {
             rows: vec![[0.0; 8]; features::ROWS],
         };
         Draft { words, crf, perceptron: None, bonuses: USUAL_BONUSES }
+    }
+
+    /// Makes the dictionary vouch for a word, as if the corpus had it often.
+    pub(crate) fn add_word(&mut self, word: &str) {
+        if let Some(word) = Spelling::new(codes(word)) {
+            let profile = self.words.entry(word).or_default();
+            *profile = profile.with_usage(Usage::Always);
+        }
     }
 }
 

@@ -1,0 +1,40 @@
+//! The unsegmented text that `adapt` and `discover` read.
+
+use std::path::PathBuf;
+
+use crate::{
+    Error, Result,
+    io::{files, format::Reading, paths},
+    train::raw::Sample,
+};
+
+#[derive(clap::Args)]
+pub(super) struct RawText {
+    /// Unsegmented text of any size: files, folders and globs, compressed or not; - is standard input
+    #[arg(required = true, value_name = "RAW")]
+    paths: Vec<PathBuf>,
+    /// Start from this model in place of the embedded one
+    #[arg(long, value_name = "FILE")]
+    pub(super) model: Option<PathBuf>,
+    /// The same seed, text and options give the same result
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub(super) seed: u64,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl RawText {
+    pub(super) fn files(&self) -> Result<Vec<PathBuf>> {
+        let found = self.paths.iter().map(|path| paths::expand(path)).collect::<Result<Vec<_>>>()?;
+        Ok(found.into_iter().flatten().map(|found| found.path).collect())
+    }
+
+    pub(super) fn sample(&self) -> Result<Sample> {
+        let mut sample = Sample::new(self.seed);
+        for path in self.files()? {
+            files::read_texts(&path, &self.reading, |text| sample.add(text))?;
+        }
+        let names: Vec<_> = self.paths.iter().take(3).map(|path| path.to_string_lossy()).collect();
+        sample.check().map(|()| sample).map_err(|error: Error| error.at(names.join(", ")))
+    }
+}

@@ -1,0 +1,166 @@
+//! Co-regularisation (Zeng, Wong, Chao and Trancoso 2013): each model learns from the words that both found.
+//!
+//! Discovered words join the dictionary, and count as agreed wherever the CRF does not object to their edges.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::{NewWord, Sample, strings::LONGEST};
+use crate::{
+    Decoder, Error, Model, Result, Segmenter,
+    model::{FORMAT, crf::UNIT},
+    segmenter::Work,
+    text::{Chars, Gap, WordHash, codes},
+    train::{
+        Progress,
+        joint::{self, Draft},
+    },
+};
+
+const MOST_ROUNDS: usize = 4;
+/// So many bytes of the sample are learnt from.
+const LEARNT_BYTES: usize = 9 << 20;
+
+/// The text to learn from.
+struct Text {
+    all: String,
+    pieces: Vec<Range<u32>>,
+    new_words: FxHashSet<WordHash>,
+}
+
+/// `progress` hears of each round, and of the share of gaps on which the models still differ.
+pub(crate) fn adapt(
+    base: &Model,
+    sample: &Sample,
+    new_words: &[NewWord],
+    seed: u64,
+    progress: Progress,
+) -> Result<Model> {
+    let Some(mut draft) = base.joint().filter(|_| base.has(Decoder::Joint)).map(Draft::of) else {
+        return Err(Error::usage(
+            "adapting needs a model with both a CRF and a perceptron; train one with --decoder joint",
+        ));
+    };
+    let mut text = Text {
+        all: String::new(),
+        pieces: Vec::new(),
+        new_words: new_words.iter().map(|word| WordHash::of(codes(&word.text))).collect(),
+    };
+    for piece in sample.pieces() {
+        if text.all.len() < LEARNT_BYTES {
+            text.pieces.push(text.all.len() as u32..(text.all.len() + piece.len()) as u32);
+            text.all.extend([piece, "\n"]);
+        }
+    }
+    new_words.iter().for_each(|word| draft.add_word(&word.text));
+    let mut examples = joint::Examples::unlabelled(text.chars(), &draft.words);
+    let (mut model, mut agreed) = (base.clone(), text.label(base, &mut examples.labels)?);
+    for round in 1..=crate::knob("ROUNDS", MOST_ROUNDS as f32) as usize {
+        joint::learn(
+            &mut draft,
+            &examples,
+            joint::Plan::UNLABELLED.knobs(),
+            seed.wrapping_add(round as u64),
+            &|_, _, _, _| {},
+        );
+        let mut sections = base.file().to_sections();
+        draft.compile(&mut sections)?;
+        let next = Model::from_container(sections.seal(FORMAT)?)?;
+        let now = text.label(&next, &mut examples.labels)?;
+        progress("adapt", round, MOST_ROUNDS, 1.0 - now);
+        // The first round is kept in any case: it brings the new words.
+        if now <= agreed && round > 1 {
+            break;
+        }
+        (model, agreed) = (next, now);
+    }
+    Ok(model)
+}
+
+impl Text {
+    fn chars(&self) -> Chars {
+        let mut chars = Chars::default();
+        chars.scan(&self.all, &self.pieces);
+        chars
+    }
+
+    /// Sets a label for each position of `chars`, and gives the share of gaps on which the two models agree.
+    fn label(&self, model: &Model, labels: &mut Vec<Gap>) -> Result<f64> {
+        let with = |decoder| Segmenter::builder().model(model.clone()).decoder(decoder).build();
+        let (crf, perceptron) = (with(Decoder::Crf)?, with(Decoder::Perceptron)?);
+        let (mut by_characters, mut by_words) = (Work::default(), Work::default());
+        let (mut same, mut all) = (0, 0);
+        labels.clear();
+        for pieces in self.pieces.chunks(64) {
+            let origin = pieces[0].start;
+            let text = &self.all[origin as usize..pieces[pieces.len() - 1].end as usize];
+            let pieces: Vec<_> =
+                pieces.iter().map(|piece| piece.start - origin..piece.end - origin).collect();
+            crf.run_steps(text, &pieces, &mut by_characters);
+            perceptron.run_steps(text, &pieces, &mut by_words);
+            let (first, second) = (&by_characters.decoding.cuts, &by_words.decoding.cuts);
+            let open = || (0..first.len()).filter(|&at| by_characters.chars.gaps[at] == Gap::Free);
+            (same, all) = (same + open().filter(|&at| first[at] == second[at]).count(), all + open().count());
+            let mut agreed = agreements(first, second);
+            let least = crate::knob("SURE", 0.0) as i16;
+            for at in open().filter(|&at| by_characters.decoding.margin(at).abs() < least) {
+                agreed[at] = Gap::Free;
+            }
+            self.mark_new_words(&by_characters, &mut agreed);
+            // Neighbouring batches share the padding between them.
+            let shared = if labels.is_empty() { 0 } else { by_characters.chars.record(0).start };
+            labels.extend(&agreed[shared..]);
+        }
+        Ok(same as f64 / all.max(1) as f64)
+    }
+
+    /// Leftmost-longest.
+    fn mark_new_words(&self, work: &Work, labels: &mut [Gap]) {
+        let Work { chars, decoding, .. } = work;
+        let may_cut = |at: usize| decoding.margin(at) > -(crate::knob("OBJ", 3.0) as i16) * UNIT;
+        let mut start = 1;
+        while start + 2 < chars.len() {
+            let is_word = |&end: &usize| {
+                self.new_words.contains(&WordHash::of(chars.codes[start..end].iter().copied()))
+                    && may_cut(start)
+                    && may_cut(end)
+                    && !chars.gaps[start + 1..end].contains(&Gap::Cut)
+            };
+            let Some(end) = (start + 2..=(start + LONGEST).min(chars.len() - 2)).rfind(is_word) else {
+                start += 1;
+                continue;
+            };
+            labels[start + 1..end].fill(Gap::Join);
+            (labels[start], labels[end]) = (Gap::Cut, Gap::Cut);
+            start = end;
+        }
+    }
+}
+
+/// The gaps of the words that both paths have. All others are free.
+fn agreements(first: &[bool], second: &[bool]) -> Vec<Gap> {
+    let mut labels = vec![Gap::Free; first.len()];
+    let mut start = 0;
+    for end in (1..first.len()).filter(|&end| first[end] && second[end]) {
+        if (start + 1..end).all(|at| !first[at] && !second[at]) {
+            labels[start + 1..end].fill(Gap::Join);
+            (labels[start], labels[end]) = (Gap::Cut, Gap::Cut);
+        }
+        start = end;
+    }
+    labels
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_words_that_both_paths_have_are_agreed() {
+        let path = |signs: &str| signs.chars().map(|sign| sign == '|').collect::<Vec<_>>();
+        let labels = agreements(&path("|-||-|-|-||"), &path("|-|-||--|||"));
+        let signs: String = labels.iter().map(|&gap| ['?', '|', '-'][gap as usize]).collect();
+        assert_eq!(signs, "|-|??????||");
+    }
+}

@@ -1,0 +1,151 @@
+//! Finds new words: strings that repeat, hold together, have varied neighbours, and make the model hesitate.
+
+use super::{
+    Sample,
+    strings::{Cut, LONGEST, Strings},
+};
+use crate::{
+    Error, Result, Segmenter,
+    model::dictionary::{Profile, Trie, Usage},
+    text::{Class, Code, EDGE, code_and_class},
+};
+
+pub(crate) struct NewWord {
+    pub(crate) text: String,
+    pub(crate) count: usize,
+    /// The estimated chance that it is a word.
+    pub(crate) score: f64,
+}
+
+/// A string with more occurrences is judged by so many of them.
+const MOST_EXAMINED: usize = 400;
+
+/// What speaks for a string being a word.
+struct Evidence {
+    count: f64,
+    length: usize,
+    /// How much of its rarer and of its commoner part's occurrences it makes up, at its weakest seam.
+    cohesion: [f64; 2],
+    /// The share of its commonest neighbour, on the side where that is larger.
+    sameness: f64,
+    /// The shares of occurrences that the model cut out at both ends, and that it kept whole.
+    aligned: f64,
+    whole: f64,
+    /// The model's mean log odds for the strongest cut inside, and for the weaker edge.
+    inside: f64,
+    edges: f64,
+    /// The mean number of the model's tokens in it, and the share of its characters in longer corpus words.
+    tokens: f64,
+    familiar: f64,
+    starts_with_numeral: bool,
+    profile: Profile,
+}
+
+impl Evidence {
+    /// A logistic model, fitted to development sets of several domains.
+    fn score(&self) -> f64 {
+        let terms = [
+            (1.0, 0.0),
+            (self.count.min(20.0).ln(), 0.0),
+            (f64::from(self.length == 2), 0.0),
+            (f64::from(self.length > 3), 0.0),
+            (self.cohesion[0].ln(), 0.0),
+            (self.cohesion[1].ln(), 0.0),
+            (self.sameness, 0.0),
+            (self.aligned, 0.0),
+            (self.whole, 0.0),
+            (self.inside, 0.0),
+            (self.edges, 0.0),
+            (self.tokens, 0.0),
+            (self.familiar, 0.0),
+            (f64::from(self.starts_with_numeral), 0.0),
+            (f64::from(self.profile.is_listed()), 0.0),
+            (f64::from(self.profile.usage() > 0), 0.0),
+        ];
+        if crate::knob("DUMP", 0.0) > 0.0 {
+            print!("{}\t", terms.map(|term| term.0.to_string()).join(" "));
+        }
+        1.0 / (1.0 + (-terms.iter().map(|(value, weight)| value * weight).sum::<f64>()).exp())
+    }
+}
+
+/// The strings with at least this score that the model's corpus has not settled, the likeliest first.
+pub(crate) fn discover(segmenter: &Segmenter, sample: &Sample, least_score: f64) -> Result<Vec<NewWord>> {
+    let joint = segmenter.model().joint();
+    let trie = joint
+        .ok_or_else(|| Error::usage("discovery needs a crf, perceptron or joint model"))?
+        .dictionary
+        .trie();
+    let cut = Cut::new(segmenter, sample.pieces());
+    // In a large text, almost any phrase comes three times.
+    let strings = Strings::new(&cut, |characters| 3 + characters / 600_000);
+    let mut found = Vec::new();
+    for (codes, starts) in (2..=LONGEST).flat_map(|length| strings.repeated(length)) {
+        let profile = trie.profile(codes);
+        if profile.usage() >= Usage::Substring as usize {
+            continue;
+        }
+        let evidence = examine(&cut, &strings, trie, codes, starts);
+        // What the model already cuts out is new only if its dictionary lacks it.
+        if evidence.aligned < 0.5 || (profile.is_listed() && evidence.whole > 0.9) {
+            continue;
+        }
+        let (score, first) = (evidence.score(), starts[0] as usize);
+        if crate::knob("DUMP", 0.0) > 0.0 {
+            println!("{}\t{}", cut.text(first..first + codes.len()), starts.len());
+        }
+        if score >= least_score {
+            found.push(NewWord { text: cut.text(first..first + codes.len()), count: starts.len(), score });
+        }
+    }
+    let rank = |word: &NewWord| word.score * (word.count as f64).ln();
+    found.sort_by(|left, right| rank(right).total_cmp(&rank(left)).then_with(|| left.text.cmp(&right.text)));
+    tracing::info!(characters = strings.characters(), words = found.len(), "discovered");
+    Ok(found)
+}
+
+fn examine(cut: &Cut, strings: &Strings, trie: Trie, codes: &[Code], starts: &[u32]) -> Evidence {
+    let (count, length) = (starts.len() as f64, codes.len());
+    let places: Vec<_> =
+        starts.iter().step_by(starts.len().div_ceil(MOST_EXAMINED)).map(|&start| start as usize).collect();
+    let mean = |value: &dyn Fn(usize) -> f64| {
+        places.iter().map(|&start| value(start)).sum::<f64>() / places.len() as f64
+    };
+    let seams = || (1..length).map(|at| (strings.count(&codes[..at]), strings.count(&codes[at..])));
+    let weakest = |part: fn(f64, f64) -> f64| {
+        seams().map(|(left, right)| count / part(left, right)).fold(1.0, f64::min)
+    };
+    let commonest = |neighbour: &dyn Fn(usize) -> usize| {
+        // Punctuation and the edge of a line count as a new neighbour each time.
+        let mut neighbours: Vec<_> =
+            places.iter().map(|&start| cut.codes[neighbour(start)]).filter(|&code| code != EDGE).collect();
+        neighbours.sort_unstable();
+        neighbours.chunk_by(Code::eq).map(<[Code]>::len).max().unwrap_or(1) as f64 / places.len() as f64
+    };
+    let is_aligned = |start: usize| cut.cuts[start] && cut.cuts[start + length];
+    let inner_cuts = |start: usize| (1..length).filter(move |at| cut.cuts[start + at]);
+    let familiar = |start: usize| {
+        let mut from = 0;
+        let tokens =
+            inner_cuts(start).chain([length]).map(|end| &codes[std::mem::replace(&mut from, end)..end]);
+        tokens
+            .filter(|token| token.len() > 1 && trie.profile(token).is_corpus_word())
+            .map(<[Code]>::len)
+            .sum::<usize>() as f64
+    };
+    let first = char::from_u32(codes[0].into());
+    Evidence {
+        count,
+        length,
+        cohesion: [weakest(f64::min), weakest(f64::max)],
+        sameness: commonest(&|start| start - 1).max(commonest(&|start| start + length)),
+        aligned: mean(&|start| is_aligned(start).into()),
+        whole: mean(&|start| (is_aligned(start) && inner_cuts(start).next().is_none()).into()),
+        inside: mean(&|start| (1..length).map(|at| cut.odds(start + at)).fold(-3.0, f64::max)),
+        edges: mean(&|start| cut.odds(start).min(cut.odds(start + length))),
+        tokens: mean(&|start| 1.0 + inner_cuts(start).count() as f64),
+        familiar: mean(&familiar) / length as f64,
+        starts_with_numeral: first.is_some_and(|first| code_and_class(first).1 == Class::Numeral),
+        profile: trie.profile(codes),
+    }
+}
