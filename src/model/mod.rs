@@ -104,6 +104,11 @@ impl Model {
         if model.has(model.0.best) { Ok(model) } else { Err(model.file().bad_section(BEST)) }
     }
 
+    /// A copy in memory of its own: a few milliseconds' work, after which cutting is faster.
+    pub(crate) fn detached(&self) -> Result<Model> {
+        Model::from_container(Container::open_trusted(Memory::copy_of(self.file().bytes()), FORMAT)?)
+    }
+
     pub(crate) fn file(&self) -> &Container {
         &self.0.file
     }

@@ -19,7 +19,7 @@ use super::{
     signals,
 };
 use crate::{
-    Error, Model, Result,
+    Error, Lexicon, Result,
     io::{
         Stop,
         batch::Counts,
@@ -33,6 +33,9 @@ use crate::{
         source::{FileSource, FollowSource, Place, Position, Source},
     },
 };
+
+/// With more bytes of input, copying the model pays.
+const LONG_JOB: u64 = 2 << 20;
 
 struct Run<'j> {
     job: &'j Job,
@@ -55,12 +58,11 @@ impl Run<'_> {
     fn run(&self) -> Result<()> {
         let Job { settings, options, stages, .. } = self.job;
         let (stamps, model) = (reload::stamps(settings), settings.open_model()?);
+        let is_long = self.is_endless || FileSource::stored_size(&self.plan.inputs) > LONG_JOB;
+        let model = if is_long { model.detached()? } else { model };
         let segmenter = Current::new(match self.is_endless {
-            true if settings.model.is_some() => {
-                reload::load_detached(settings, Model::from_bytes(model.file().bytes())?)?
-            }
             true => reload::load_detached(settings, model)?,
-            false => settings.load_with(model, |path| crate::Lexicon::open(path))?,
+            false => settings.load_with(model, |path| Lexicon::open(path))?,
         });
         let is_stream = self.is_endless || self.plan.reads_pipe();
         let can_reload = settings.word_files().all(|path| path.is_file())

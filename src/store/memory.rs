@@ -21,6 +21,17 @@ enum Owner {
     Embedded(&'static [u8]),
     Mapped(memmap2::Mmap),
     Owned(Vec<CacheLine>, usize),
+    Paged(memmap2::MmapMut, usize),
+}
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Pages that go back to the system when they are dropped. Huge ones make random reads of a big table faster.
+fn own_pages(length: usize) -> std::io::Result<memmap2::MmapMut> {
+    let pages = memmap2::MmapMut::map_anon(if length < HUGE_PAGE { length } else { length.next_multiple_of(HUGE_PAGE) })?;
+    #[cfg(target_os = "linux")]
+    let _ = pages.advise(memmap2::Advice::HugePage);
+    Ok(pages)
 }
 
 /// Immutable bytes that start on a cache line. A clone shares them.
@@ -33,19 +44,23 @@ impl Memory {
     }
 
     pub(crate) fn copy_of(bytes: &[u8]) -> Memory {
+        if let Some(Ok(mut pages)) = (bytes.len() >= HUGE_PAGE).then(|| own_pages(bytes.len())) {
+            pages[..bytes.len()].copy_from_slice(bytes);
+            return Memory(Arc::new(Owner::Paged(pages, bytes.len())));
+        }
         let mut lines = vec![CacheLine::zeroed(); bytes.len().div_ceil(64)];
         bytemuck::cast_slice_mut(&mut lines)[..bytes.len()].copy_from_slice(bytes);
         Memory(Arc::new(Owner::Owned(lines, bytes.len())))
     }
 
-    /// Reads a regular file into pages of its own, which go back to the system when it is dropped.
+    /// Reads a regular file, which may then be written over.
     pub(crate) fn read(path: &Path) -> Result<Memory> {
-        let pages = File::open(path).and_then(|mut file| {
-            let mut pages = memmap2::MmapMut::map_anon(file.metadata()?.len() as usize)?;
-            file.read_exact(&mut pages)?;
-            pages.make_read_only()
+        let read = File::open(path).and_then(|mut file| {
+            let length = file.metadata()?.len() as usize;
+            let mut pages = own_pages(length)?;
+            file.read_exact(&mut pages[..length]).map(|()| Memory(Arc::new(Owner::Paged(pages, length))))
         });
-        Ok(Memory(Arc::new(Owner::Mapped(pages.map_err(|cause| Error::io(path, cause))?))))
+        read.map_err(|cause| Error::io(path, cause))
     }
 
     /// Maps a file, so that processes share its pages. What cannot be mapped (a pipe) is read.
@@ -72,6 +87,7 @@ impl Deref for Memory {
         match &*self.0 {
             Owner::Embedded(bytes) => bytes,
             Owner::Mapped(map) => map,
+            Owner::Paged(pages, len) => &pages[..*len],
             Owner::Owned(lines, len) => &bytemuck::cast_slice(lines)[..*len],
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Class, Code, EDGE, fold::code_and_class};
+use super::{Class, Code, EDGE, fold::{code_and_class, in_plane}};
 
 /// Positions of padding before, between and after records: more than any feature reaches across,
 /// so that a record's result does not depend on its neighbours.
@@ -44,32 +44,61 @@ impl Chars {
 
     /// Replaces the contents with `records`, which are byte ranges of `text`.
     pub(crate) fn scan(&mut self, text: &str, records: &[Range<u32>]) {
-        self.offsets.clear();
-        self.codes.clear();
-        self.classes.clear();
+        let span = records.first().zip(records.last()).map_or(0..0, |(first, last)| first.start as usize..last.end as usize);
+        let length = text[span].chars().count() + PAD * (records.len() + 1);
+        self.offsets.resize(length, 0);
+        self.codes.resize(length, EDGE);
+        self.classes.resize(length, Class::Space);
         self.records.clear();
-        self.pad(0);
+        let mut next = self.pad(0, 0);
         for record in records {
-            let first = self.len() as u32;
-            for (at, written) in text[record.start as usize..record.end as usize].char_indices() {
-                let (code, class) = code_and_class(written);
-                self.offsets.push(record.start + at as u32);
-                self.codes.push(code);
-                self.classes.push(class);
-            }
-            self.records.push(first..self.len() as u32);
-            self.pad(record.end);
+            let end = next + self.fill(next, text, record.clone());
+            self.records.push(next as u32..end as u32);
+            next = self.pad(end, record.end);
         }
-        self.gaps.clear();
-        self.gaps.push(Gap::Cut);
+        self.offsets.truncate(next);
+        self.codes.truncate(next);
+        self.classes.truncate(next);
+        self.gaps.resize(next, Gap::Cut);
         let sides = self.codes.iter().zip(&self.codes[1..]);
-        self.gaps.extend(sides.map(|(&a, &b)| if a == EDGE || b == EDGE { Gap::Cut } else { Gap::Free }));
+        for (gap, (&before, &after)) in self.gaps[1..].iter_mut().zip(sides) {
+            *gap = if (before == EDGE) | (after == EDGE) { Gap::Cut } else { Gap::Free };
+        }
     }
 
-    fn pad(&mut self, offset: u32) {
-        self.offsets.extend([offset; PAD]);
-        self.codes.extend([EDGE; PAD]);
-        self.classes.extend([Class::Space; PAD]);
+    /// Writes a record's characters from position `first` on, and gives their number.
+    #[inline(always)]
+    fn fill(&mut self, first: usize, text: &str, record: Range<u32>) -> usize {
+        let offsets = &mut self.offsets[first..];
+        let (codes, classes) = (&mut self.codes[first..][..offsets.len()], &mut self.classes[first..][..offsets.len()]);
+        let (bytes, mut at, end) = (text.as_bytes(), record.start as usize, record.end as usize);
+        let mut count = 0;
+        while at < end && count < offsets.len() {
+            offsets[count] = at as u32;
+            let four = bytes.get(at..at + 4).and_then(|four| four.try_into().ok()).map_or(0xF0, u32::from_le_bytes);
+            (codes[count], classes[count]) = if four & 0xF0 == 0xE0 {
+                at += 3;
+                in_plane((four << 12 | four >> 2 & 0xFC0 | four >> 16 & 0x3F) as u16)
+            } else if four & 0x80 == 0 {
+                at += 1;
+                in_plane(four as u16 & 0x7F)
+            } else {
+                let written = text[at..].chars().next().unwrap_or(' ');
+                at += written.len_utf8();
+                code_and_class(written)
+            };
+            count += 1;
+        }
+        count
+    }
+
+    /// Gives the position after the padding.
+    #[inline(always)]
+    fn pad(&mut self, first: usize, offset: u32) -> usize {
+        self.offsets[first..first + PAD].fill(offset);
+        self.codes[first..first + PAD].fill(EDGE);
+        self.classes[first..first + PAD].fill(Class::Space);
+        first + PAD
     }
 
     /// The number of positions, pads included.

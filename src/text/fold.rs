@@ -17,10 +17,17 @@ pub(crate) const EDGE: Code = 0;
 /// close enough for evidence. What must be exact compares [`fold_keeping_digits`].
 #[inline]
 pub(crate) fn code_and_class(written: char) -> (Code, Class) {
-    match PLANE.get(written as usize) {
-        Some(&entry) => (entry as Code, Class::BY_NUMBER[(entry >> 16) as usize & 15]),
-        None => (0xD800 + (u32::from(written) % 2039) as Code, Class::compute(written)),
+    match u16::try_from(written) {
+        Ok(point) => in_plane(point),
+        Err(_) => (0xD800 + (u32::from(written) % 2039) as Code, Class::compute(written)),
     }
+}
+
+/// The same for a character of the Basic Multilingual Plane.
+#[inline(always)]
+pub(super) fn in_plane(point: u16) -> (Code, Class) {
+    let entry = PLANE[usize::from(point)];
+    (entry as Code, Class::BY_NUMBER[(entry >> 16) as usize & 15])
 }
 
 /// The look-up codes of a word.

@@ -33,6 +33,8 @@ pub(crate) struct Crf {
 pub(crate) struct Scores {
     /// For each position: the score of a cut before it, and of its two gaps being alike.
     pub(crate) pairs: Vec<[i16; 2]>,
+    /// For each position: the profiles of the words of up to four characters that start there.
+    profiles: Vec<[Profile; 4]>,
     ids: Vec<u16>,
     slots: Vec<u32>,
     shapes: Vec<u16>,
@@ -69,14 +71,15 @@ impl Crf {
         let [ids, seconds, thirds] = [1, 2, 3].map(|first| &scores.ids[first..][..length]);
         let (slots, ahead) = (&scores.slots[1..][..length], &scores.slots[LOOKAHEAD..][..length]);
         let (shapes, pairs) = (&scores.shapes[..length], &mut scores.pairs[..length]);
-        let growing = &mut scores.growing[..length];
+        let (growing, profiles) = (&mut scores.growing[..length], &mut scores.profiles[1..][..length]);
         let mut count = 0;
         let mut sum = kernel.load(&[0; 8]);
         for at in 0..length {
             prefetch(trie.pairs, ahead[at] as usize);
             let pair = trie.pair_at(slots[at], seconds[at]);
-            let weights =
-                kernel.add(kernel.widen(&trie.single(ids[at]).weights), kernel.widen(&pair.weights));
+            let single = trie.single(ids[at]);
+            let weights = kernel.add(kernel.widen(&single.weights), kernel.widen(&pair.weights));
+            profiles[at] = [single.profile, pair.node.profile, Profile::NONE, Profile::NONE];
             // The mask changes no shape's number, and saves a check.
             let shape = kernel.load(&rows[usize::from(shapes[at] & 0xFFF)]);
             sum = kernel.add(sum, kernel.add(weights, shape));
@@ -113,6 +116,9 @@ impl Crf {
                 count += usize::from(node.link.may_have(next));
             }
             for &(start, profile) in &found[..words] {
+                if let Some(noted) = scores.profiles[start as usize].get_mut(length - 1) {
+                    *noted = profile;
+                }
                 features::word_rows(
                     length,
                     profile,
@@ -136,12 +142,23 @@ impl Crf {
 }
 
 impl Scores {
+    /// What the dictionary says of a span of the scored batch.
+    #[inline(always)]
+    pub(crate) fn profile(&self, trie: Trie, chars: &Chars, start: usize, end: usize) -> Profile {
+        match self.profiles[start].get(end - start - 1) {
+            Some(&profile) => profile,
+            None => trie.profile(&chars.codes[start..end]),
+        }
+    }
+
     /// Sizes the arrays, and works out where each position's table entries stand.
     #[inline(always)]
     fn index(&mut self, trie: Trie, chars: &Chars) {
         let length = chars.len();
         self.pairs.resize(length, [0; 2]);
         self.pairs[length - 3..].fill([0; 2]);
+        self.profiles.resize(length, Default::default());
+        self.profiles[length - 2..].fill(Default::default());
         self.ids.resize(length, 0);
         self.slots.resize(length + LOOKAHEAD, 0);
         if self.shapes.len() < length {

@@ -5,7 +5,7 @@ use crate::{
     lexicon::{LONGEST_EVIDENCE, Lexicon},
     model::dictionary::{Profile, Trie},
     store::Tag,
-    text::{Chars, Gap, WordHash},
+    text::{Chars, Code, Gap, WordHash},
 };
 
 pub(crate) const BONUSES: &Tag = b"bonuses ";
@@ -24,6 +24,7 @@ pub(crate) fn bonus_index(profile: Profile, length: usize) -> Option<usize> {
 pub(super) struct Evidence<'a> {
     pub(super) lexicons: &'a [Lexicon],
     pub(super) bonuses: &'a Bonuses,
+    pub(super) codes: &'a [Code],
 }
 
 /// Space that is reused from batch to batch.
@@ -36,12 +37,9 @@ pub(super) struct Candidates {
 
 impl Evidence<'_> {
     #[inline(always)]
-    pub(super) fn bonus(self, word: WordHash, profile: Profile, length: usize) -> i16 {
-        if self.lexicons.is_empty() {
-            return 0;
-        }
-        let index = bonus_index(profile, length).filter(|_| self.has(word));
-        index.map_or(0, |index| self.bonuses[index])
+    pub(super) fn bonus(self, start: usize, end: usize, profile: Profile) -> i16 {
+        let listed = |_: &usize| !self.lexicons.is_empty() && self.has(WordHash::of(self.codes[start..end].iter().copied()));
+        bonus_index(profile, end - start).filter(listed).map_or(0, |index| self.bonuses[index])
     }
 
     #[inline(always)]
@@ -68,7 +66,7 @@ impl Evidence<'_> {
             }
             let (start, end) = (start as usize, start as usize + usize::from(length));
             if self.has(word)
-                && self.bonus(word, trie.profile(&chars.codes[start..end]), end - start) > against
+                && self.bonus(start, end, trie.profile(&chars.codes[start..end])) > against
             {
                 for at in start..=end {
                     if gaps[at] == if at == start || at == end { Gap::Join } else { Gap::Cut } {

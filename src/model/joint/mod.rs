@@ -2,6 +2,7 @@
 
 mod dual;
 pub(crate) mod evidence;
+mod lattice;
 mod scorer;
 pub(crate) mod search;
 mod windows;
@@ -9,6 +10,7 @@ mod windows;
 use self::{
     dual::{Dual, FINE, Problem},
     evidence::{BONUSES, Bonuses, Candidates, Evidence},
+    lattice::{Judges, Lattice},
     scorer::StoredScorer,
     search::{Search, Width},
     windows::Windows,
@@ -21,14 +23,14 @@ use super::{
 };
 use crate::{
     Result,
-    kernel::{Kernel, dispatch},
+    kernel::dispatch,
     lexicon::Lexicon,
     store::{Container, Table},
     text::{Chars, Gap},
 };
 
 /// The CRF is unsure of a gap whose margin is below this.
-const GATE: i16 = 2 * UNIT;
+const GATE: i16 = 8 * UNIT / 5;
 
 pub(crate) struct Joint {
     pub(crate) dictionary: Dictionary,
@@ -46,6 +48,7 @@ pub(super) struct Scratch {
     /// The gaps that the word search sees.
     gaps: Vec<Gap>,
     candidates: Candidates,
+    lattice: Lattice,
     search: Search,
     dual: Dual,
 }
@@ -87,7 +90,7 @@ impl Joint {
         if decoder == Decoder::Crf && lexicons.is_empty() {
             return;
         }
-        let evidence = Evidence { lexicons, bonuses: &self.bonuses };
+        let evidence = Evidence { lexicons, bonuses: &self.bonuses, codes: &chars.codes };
         if matches!(decoder, Decoder::Crf | Decoder::Joint | Decoder::DualGated) {
             let Scratch { chain, gaps, candidates, .. } = scratch;
             dispatch!(|_| {
@@ -97,71 +100,35 @@ impl Joint {
                 }
             });
         }
+        let Scratch { scores, chain, gaps, lattice, search, dual, .. } = scratch;
+        let (trie, buckets) = (self.dictionary.trie(), self.perceptron.as_deref().filter(|_| decoder != Decoder::Crf).unwrap_or_default());
         if matches!(decoder, Decoder::Crf | Decoder::Joint) {
-            dispatch!(|kernel| scratch.search_windows(&self.scorer(kernel, decoder, chars, evidence), cuts));
-        } else {
-            dispatch!(|kernel| scratch.search_spans(
-                decoder,
-                &self.scorer(kernel, decoder, chars, evidence),
-                cuts,
-                rounds
-            ));
+            return dispatch!(|kernel| lattice.search(&Judges { kernel, chars, trie, scores, chain, buckets, evidence }, gaps, cuts));
         }
-    }
-
-    #[inline(always)]
-    fn scorer<'a, K>(
-        &'a self,
-        kernel: K,
-        decoder: Decoder,
-        chars: &'a Chars,
-        evidence: Evidence<'a>,
-    ) -> StoredScorer<'a, K> {
-        let buckets = self.perceptron.as_deref().filter(|_| decoder != Decoder::Crf).unwrap_or_default();
-        let scale = if matches!(decoder, Decoder::Dual | Decoder::DualGated) { FINE } else { 1 };
-        StoredScorer { kernel, chars, trie: self.dictionary.trie(), buckets, evidence, scale }
+        let records = chars.records.iter().filter(|record| !record.is_empty());
+        let mut records = records.map(|record| record.start as usize - 1..record.end as usize + 1);
+        let mut windows = Windows::new(gaps);
+        let (spans, gaps, width): (&mut dyn Iterator<Item = _>, &[Gap], _) = match decoder {
+            Decoder::DualGated => (&mut windows, gaps, Width::EXACT),
+            _ => (&mut records, &chars.gaps, Width::BEAM),
+        };
+        let scale = if decoder == Decoder::Perceptron { 1 } else { FINE };
+        dispatch!(|kernel| {
+            let scorer = &StoredScorer { judges: Judges { kernel, chars, trie, scores, chain, buckets, evidence }, scale };
+            for span in spans {
+                if decoder == Decoder::Perceptron {
+                    search.run(scorer, |_| [0; 2], gaps, span, width, cuts);
+                } else {
+                    rounds.push(dual.run(&Problem { scorer, chain, gaps, span, width }, search, cuts));
+                }
+            }
+        });
     }
 }
 
 impl Scratch {
     pub(super) fn margins(&self) -> &[i16] {
         &self.chain.margins
-    }
-
-    /// One exact search for the sum of all scores, in each window.
-    #[inline(always)]
-    fn search_windows(&mut self, scorer: &StoredScorer<impl Kernel>, cuts: &mut [bool]) {
-        let chain = |at: usize| [self.chain.cut[at].into(), self.chain.alike[at].into()];
-        for window in Windows::new(&self.gaps) {
-            self.search.run(scorer, chain, &self.gaps, window, Width::EXACT, cuts);
-        }
-    }
-
-    /// The perceptron alone, or dual decomposition.
-    #[inline(always)]
-    fn search_spans(
-        &mut self,
-        decoder: Decoder,
-        scorer: &StoredScorer<impl Kernel>,
-        cuts: &mut [bool],
-        rounds: &mut Vec<Option<u32>>,
-    ) {
-        let Scratch { chain, search, dual, .. } = self;
-        let chars = scorer.chars;
-        let records = chars.records.iter().filter(|record| !record.is_empty());
-        let mut records = records.map(|record| record.start as usize - 1..record.end as usize + 1);
-        let mut windows = Windows::new(&self.gaps);
-        let (spans, gaps, width): (&mut dyn Iterator<Item = _>, _, _) = match decoder {
-            Decoder::DualGated => (&mut windows, &self.gaps, Width::EXACT),
-            _ => (&mut records, &chars.gaps, Width::BEAM),
-        };
-        for span in spans {
-            if decoder == Decoder::Perceptron {
-                search.run(scorer, |_| [0; 2], gaps, span, width, cuts);
-            } else {
-                rounds.push(dual.run(&Problem { scorer, chain, gaps, span, width }, search, cuts));
-            }
-        }
     }
 
     /// After decoding: the CRF's probability of a cut at each gap.

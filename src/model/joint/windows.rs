@@ -6,7 +6,7 @@ use crate::text::Gap;
 
 /// A window with more open gaps than this is no language (one character repeated, say), and a search
 /// there would be slow for no gain.
-const MOST_OPEN: usize = 24;
+pub(super) const MOST_OPEN: usize = 24;
 
 /// Opens the gaps whose margin is below `gate`, and fixes the others as the CRF has them.
 #[inline(always)]

@@ -1,42 +1,45 @@
 //! The word perceptron's features: those of Zhang and Clark (2007), with dictionary profiles,
 //! character classes and affixes. Stored models depend on the keys.
+//!
+//! Every word has the same number of features, so that making them takes no branch.
+
+use std::hint::select_unpredictable;
 
 use crate::{
     model::dictionary::Profile,
-    text::{Chars, Code, WordHash},
+    text::{Chars, Code, mix},
 };
 
-/// Longer words are known by their start alone.
-pub(crate) const LONGEST_HASHED: usize = 16;
+pub(crate) const OF_WORD: usize = 11;
+pub(crate) const OF_PAIR: usize = 4;
 
 /// A candidate word, with all that features of word pairs need.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Word {
-    pub(crate) hash: WordHash,
-    /// All words that the dictionary lacks are one word to the features, which keeps the table small.
+    /// A word is known by its length and its first four characters. All words that the dictionary lacks
+    /// are one word of each length, which keeps the table small.
     identity: u64,
     pub(crate) profile: Profile,
     first: Code,
     last: Code,
-    length: u16,
+    length: u8,
+    kind: u8,
 }
 
 impl Word {
     #[inline(always)]
-    pub(crate) fn new(codes: &[Code], profile: Profile) -> Word {
-        let hash = WordHash::of(codes.iter().copied().take(LONGEST_HASHED));
-        let unknown = profile == Profile::NONE && codes.len() > 1;
+    pub(crate) fn new(codes: &[Code], start: usize, end: usize, profile: Profile) -> Word {
+        let length = end - start;
+        let four = codes[start..].first_chunk::<4>().map_or(0, |&four| bytemuck::cast(four));
+        let spelling = (four & u64::MAX >> (64 - 16 * length.min(4))) ^ (length.min(8) as u64).rotate_right(4);
+        let unknown = (profile == Profile::NONE) & (length > 1);
         Word {
-            hash,
-            identity: std::hint::select_unpredictable(
-                unknown,
-                (codes.len().min(4) as u64) << 56,
-                hash.bits(),
-            ),
+            identity: mix(select_unpredictable(unknown, length.min(4) as u64, spelling)),
             profile,
-            first: codes[0],
-            last: codes[codes.len() - 1],
-            length: codes.len().min(6) as u16,
+            first: four as Code,
+            last: codes[end - 1],
+            length: length.min(6) as u8,
+            kind: (profile.usage() as u8) << 4 | u8::from(profile.is_listed()) << 3 | length.min(6) as u8,
         }
     }
 }
@@ -54,46 +57,40 @@ pub(crate) fn of_word(
     chars: &Chars,
     (start, end): (usize, usize),
     profile: impl Fn(usize, usize) -> Profile,
-    mut each: impl FnMut(u32),
-) {
-    let (hash, length) = (word.identity, word.length);
-    let (before, after) = (chars.codes[start - 1], chars.codes[end]);
-    let class = |at: usize| chars.classes[at] as u16;
-    let classes = class(start - 1) << 12 | class(start) << 8 | class(end - 1) << 4 | class(end);
-    let doubled = u16::from(word.first == word.last) * 2 + u16::from(word.first == chars.codes[start + 1]);
+) -> [u32; OF_WORD] {
+    let (identity, length) = (word.identity, u16::from(word.length));
+    let (codes, classes) = (&chars.codes[start - 1..=end], &chars.classes[start - 1..=end]);
+    let (before, after, count) = (codes[0], codes[codes.len() - 1], end - start);
+    let class = |at: usize| classes[at] as u16;
+    let classes = class(0) << 12 | class(1) << 8 | class(count) << 4 | class(count + 1);
+    let doubled = u16::from(word.first == word.last) * 2 + u16::from(word.first == codes[2]);
     let [usage, speech, cohesion] = word.profile.facets();
-    each(key(0, hash, 0, 0));
-    each(key(1, hash, before, 0));
-    each(key(2, hash, after, 0));
-    each(key(3, 0, before, word.first));
-    each(key(4, 0, classes, length << 2 | doubled));
-    each(key(5, 0, usage as u16, length));
-    each(key(5, 0, speech as u16, length));
-    if length == 1 {
-        return;
-    }
-    each(key(5, 0, cohesion as u16, length));
-    each(key(6, 0, word.first, length));
-    each(key(7, 0, word.last, length));
-    each(key(8, 0, word.first, word.last));
-    if length > 2 && !word.profile.is_corpus_word() {
-        let known = |start, end| u16::from(profile(start, end) != Profile::NONE);
-        each(key(9, 0, word.last, known(start, end - 1)));
-        each(key(10, 0, word.first, known(start + 1, end)));
-    }
+    // For a longer word that the corpus lacks: whether it is a known word with a character added.
+    let (is_new, shorter) = (u16::from((length > 2) & !word.profile.is_corpus_word()), (count - 1).max(1));
+    let affix = |start: usize| length << 2 | is_new << u16::from(profile(start, start + shorter) != Profile::NONE);
+    [
+        key(0, identity, 0, 0),
+        key(1, identity, before, 0),
+        key(2, identity, after, 0),
+        key(3, 0, before, word.first),
+        key(4, 0, classes, length << 2 | doubled),
+        key(5, 0, usage as u16, length),
+        key(5, 0, speech as u16, length),
+        key(5, 0, cohesion as u16, length),
+        key(6, 0, word.first, affix(end - shorter)),
+        key(7, 0, word.last, affix(start)),
+        key(8, u64::from(length == 1) << 40, word.first, word.last),
+    ]
 }
 
 /// The features of `word` after `previous`.
 #[inline(always)]
-pub(crate) fn of_pair(previous: &Word, word: &Word, mut each: impl FnMut(u32)) {
-    let kind = |word: &Word| {
-        (word.profile.usage() as u16) << 4 | u16::from(word.profile.is_listed()) << 3 | word.length
-    };
+pub(crate) fn of_pair(previous: &Word, word: &Word) -> [u32; OF_PAIR] {
     let (left, right) = (previous.identity, word.identity);
-    each(key(11, left.rotate_left(29) ^ right, 0, 0));
-    each(key(12, 0, previous.first, word.first));
-    each(key(13, 0, previous.last, word.last));
-    each(key(14, left, word.length, 0));
-    each(key(15, right, previous.length, 0));
-    each(key(16, 0, kind(previous), kind(word)));
+    [
+        key(11, left.rotate_left(29) ^ right, 0, 0),
+        key(14, left, word.length.into(), 0),
+        key(15, right, previous.length.into(), 0),
+        key(16, 0, previous.kind.into(), word.kind.into()),
+    ]
 }

@@ -6,7 +6,7 @@
 
 pub(crate) mod features;
 
-use crate::store::Tag;
+use crate::{kernel::Kernel, store::Tag};
 
 pub(crate) const BUCKETS: &Tag = b"buckets ";
 pub(crate) const FEWEST_BUCKETS: usize = 256;
@@ -18,6 +18,16 @@ const LOW: u32 = 0xFF_FFFF;
 #[inline(always)]
 pub(crate) fn home(key: u32, buckets: usize) -> usize {
     ((u64::from(key) * buckets as u64) >> 32) as usize
+}
+
+/// The sum of these features' weights.
+#[inline(always)]
+pub(crate) fn weigh<const N: usize>(kernel: impl Kernel, buckets: &[Bucket], keys: &[u32; N]) -> i32 {
+    let mut sum = kernel.zero();
+    for &key in keys {
+        sum = kernel.add_matches(sum, &buckets[home(key, buckets.len())], key);
+    }
+    kernel.total(sum)
 }
 
 pub(crate) fn entry(key: u32, weight: i8) -> u32 {

@@ -93,13 +93,13 @@ impl View<'_> {
         let hidden = self.hides((start << 3 ^ end) as u32, self.entry_dropout)
             && end - start > 1
             && profile.frequency() < 6;
-        Word::new(&self.examples.chars.codes[start..end], if hidden { Profile::NONE } else { profile })
+        Word::new(&self.examples.chars.codes, start, end, if hidden { Profile::NONE } else { profile })
     }
 
     #[inline(always)]
-    fn word_features(&self, word: &Word, start: usize, end: usize, each: impl FnMut(u32)) {
+    fn word_features(&self, word: &Word, start: usize, end: usize) -> [u32; features::OF_WORD] {
         let profile = |start, end| self.examples.profile(start, end);
-        features::of_word(word, &self.examples.chars, (start, end), profile, each);
+        features::of_word(word, &self.examples.chars, (start, end), profile)
     }
 
     /// Adds `by` to the features of the words of `path`, and of their pairs, that `other` lacks.
@@ -113,9 +113,9 @@ impl View<'_> {
         for end in (start + 1..=span.end).filter(|&end| path[end]) {
             if path[earlier..=end] != other[earlier..=end] {
                 let word = self.word(start, end);
-                features::of_pair(&self.word(earlier, start), &word, &mut change);
+                features::of_pair(&self.word(earlier, start), &word).into_iter().for_each(&mut change);
                 if path[start..=end] != other[start..=end] {
-                    self.word_features(&word, start, end, &mut change);
+                    self.word_features(&word, start, end).into_iter().for_each(&mut change);
                 }
             }
             (earlier, start) = (start, end);
@@ -131,10 +131,12 @@ struct TrainingScorer<'a, K> {
 
 impl<K: Kernel> TrainingScorer<'_, K> {
     #[inline(always)]
-    fn add(&self, sum: &mut K::Sum, key: u32) {
-        // No feature has this other key, but by chance.
-        let key = std::hint::select_unpredictable(self.view.hides(key, self.view.dropout), 1, key);
-        *sum = self.kernel.add_matches(*sum, &self.buckets[perceptron::home(key, self.buckets.len())], key);
+    fn weigh<const N: usize>(&self, mut keys: [u32; N]) -> i32 {
+        for key in &mut keys {
+            // No feature has this other key, but by chance.
+            *key = std::hint::select_unpredictable(self.view.hides(*key, self.view.dropout), 1, *key);
+        }
+        perceptron::weigh(self.kernel, self.buckets, &keys)
     }
 }
 
@@ -146,27 +148,12 @@ impl<K: Kernel> Scorer for TrainingScorer<'_, K> {
 
     #[inline(always)]
     fn word_score(&self, word: &Word, start: usize, end: usize) -> i32 {
-        let mut sum = self.kernel.zero();
-        self.view.word_features(
-            word,
-            start,
-            end,
-            #[inline(always)]
-            |key| self.add(&mut sum, key),
-        );
-        self.kernel.total(sum)
+        self.weigh(self.view.word_features(word, start, end))
     }
 
     #[inline(always)]
     fn pair_score(&self, previous: &Word, word: &Word) -> i32 {
-        let mut sum = self.kernel.zero();
-        features::of_pair(
-            previous,
-            word,
-            #[inline(always)]
-            |key| self.add(&mut sum, key),
-        );
-        self.kernel.total(sum)
+        self.weigh(features::of_pair(previous, word))
     }
 }
 

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     Error, Result, Segmenter,
     model::dictionary::{Profile, Trie, Usage},
-    text::{Class, Code, EDGE, code_and_class},
+    text::{Code, EDGE},
 };
 
 pub(crate) struct NewWord {
@@ -37,34 +37,28 @@ struct Evidence {
     /// The mean number of the model's tokens in it, and the share of its characters in longer corpus words.
     tokens: f64,
     familiar: f64,
-    starts_with_numeral: bool,
     profile: Profile,
 }
 
 impl Evidence {
     /// A logistic model, fitted to development sets of several domains.
     fn score(&self) -> f64 {
+        let weight_of_numbers = self.count.min(40.0).ln();
         let terms = [
-            (1.0, 0.0),
-            (self.count.min(20.0).ln(), 0.0),
-            (f64::from(self.length == 2), 0.0),
-            (f64::from(self.length > 3), 0.0),
-            (self.cohesion[0].ln(), 0.0),
-            (self.cohesion[1].ln(), 0.0),
-            (self.sameness, 0.0),
-            (self.aligned, 0.0),
-            (self.whole, 0.0),
-            (self.inside, 0.0),
-            (self.edges, 0.0),
-            (self.tokens, 0.0),
-            (self.familiar, 0.0),
-            (f64::from(self.starts_with_numeral), 0.0),
-            (f64::from(self.profile.is_listed()), 0.0),
-            (f64::from(self.profile.usage() > 0), 0.0),
+            (1.0, 0.13),
+            (f64::from(self.length == 2), 0.62),
+            (self.cohesion[0].ln(), 0.18),
+            (self.cohesion[1].ln(), 0.13),
+            (self.sameness, -0.76),
+            (self.aligned, 0.82),
+            (self.whole, -0.3),
+            (self.inside, -0.39),
+            (self.edges, 0.15),
+            (self.tokens, -0.85),
+            (f64::from(self.profile.is_listed()), 1.23),
+            (weight_of_numbers, -0.2),
+            (weight_of_numbers * self.cohesion[0] * (1.0 - self.sameness), 1.28),
         ];
-        if crate::knob("DUMP", 0.0) > 0.0 {
-            print!("{}\t", terms.map(|term| term.0.to_string()).join(" "));
-        }
         1.0 / (1.0 + (-terms.iter().map(|(value, weight)| value * weight).sum::<f64>()).exp())
     }
 }
@@ -86,14 +80,12 @@ pub(crate) fn discover(segmenter: &Segmenter, sample: &Sample, least_score: f64)
             continue;
         }
         let evidence = examine(&cut, &strings, trie, codes, starts);
-        // What the model already cuts out is new only if its dictionary lacks it.
-        if evidence.aligned < 0.5 || (profile.is_listed() && evidence.whole > 0.9) {
+        // Whether known words form a compound is the standard's matter, and what the model both lists
+        // and cuts out is not new.
+        if evidence.aligned < 0.5 || evidence.familiar > 0.9 || (profile.is_listed() && evidence.whole > 0.9) {
             continue;
         }
         let (score, first) = (evidence.score(), starts[0] as usize);
-        if crate::knob("DUMP", 0.0) > 0.0 {
-            println!("{}\t{}", cut.text(first..first + codes.len()), starts.len());
-        }
         if score >= least_score {
             found.push(NewWord { text: cut.text(first..first + codes.len()), count: starts.len(), score });
         }
@@ -133,7 +125,6 @@ fn examine(cut: &Cut, strings: &Strings, trie: Trie, codes: &[Code], starts: &[u
             .map(<[Code]>::len)
             .sum::<usize>() as f64
     };
-    let first = char::from_u32(codes[0].into());
     Evidence {
         count,
         length,
@@ -145,7 +136,6 @@ fn examine(cut: &Cut, strings: &Strings, trie: Trie, codes: &[Code], starts: &[u
         edges: mean(&|start| cut.odds(start).min(cut.odds(start + length))),
         tokens: mean(&|start| 1.0 + inner_cuts(start).count() as f64),
         familiar: mean(&familiar) / length as f64,
-        starts_with_numeral: first.is_some_and(|first| code_and_class(first).1 == Class::Numeral),
         profile: trie.profile(codes),
     }
 }

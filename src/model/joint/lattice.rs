@@ -1,0 +1,199 @@
+//! The exact joint search, over all windows of a batch at once.
+//!
+//! It lists every candidate word and pair of words, and then does one thing at a time to the whole list.
+//! Those loops have hardly a branch, and their cache misses overlap.
+
+use super::{evidence::Evidence, windows::MOST_OPEN};
+use crate::{
+    kernel::Kernel,
+    model::{
+        crf::{Scores, chain::Chain},
+        dictionary::Trie,
+        perceptron::{
+            Bucket,
+            features::{self, Word},
+            home, weigh,
+        },
+    },
+    store::prefetch,
+    text::{Chars, Gap},
+};
+
+/// No word spans more open gaps than this.
+const REACH: usize = 8;
+/// Windows are searched once they have so many candidates, which then still fit the first-level cache.
+const GROUP: usize = 96;
+
+/// What scores the words.
+pub(super) struct Judges<'a, K> {
+    pub(super) kernel: K,
+    pub(super) chars: &'a Chars,
+    pub(super) trie: Trie<'a>,
+    pub(super) scores: &'a Scores,
+    pub(super) chain: &'a Chain,
+    /// Empty to leave the perceptron out.
+    pub(super) buckets: &'a [Bucket],
+    pub(super) evidence: Evidence<'a>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Candidate {
+    start: u32,
+    end: u32,
+    own: i32,
+    /// The best path that ends with this word: its score, and the word before.
+    best: i32,
+    back: u32,
+}
+
+/// Space that is reused from batch to batch.
+#[derive(Default)]
+pub(super) struct Lattice {
+    /// The gaps that may be cut, each with the sum of `alike` before it, and which of them are open.
+    bounds: Vec<(u32, i32)>,
+    open: Vec<u32>,
+    candidates: Vec<Candidate>,
+    words: Vec<Word>,
+    /// The candidates that are not just context.
+    scored: Vec<u32>,
+    /// Neighbours, in an order in which each first word's best path is complete.
+    pairs: Vec<[u32; 2]>,
+    /// The last word of each window.
+    lasts: Vec<u32>,
+    word_keys: Vec<[u32; features::OF_WORD]>,
+    pair_keys: Vec<[u32; features::OF_PAIR]>,
+}
+
+impl Lattice {
+    /// Sets `cuts` at the open gaps, which are never in the padding at either end.
+    #[inline(always)]
+    pub(super) fn search(&mut self, judges: &Judges<impl Kernel>, gaps: &[Gap], cuts: &mut [bool]) {
+        let (mut next, count) = (0, self.find_bounds(gaps, &judges.chain.alike));
+        while next < count {
+            let first = next;
+            next += 1;
+            while next < count && self.open[next] - self.open[next - 1] <= 2 {
+                next += 1;
+            }
+            if next - first <= MOST_OPEN {
+                self.add_window(self.open[first] as usize - 2, self.open[next - 1] as usize + 2, gaps, judges.chain);
+            }
+            if self.candidates.len() >= GROUP || next == count {
+                self.score(judges);
+                self.take_best_paths(cuts);
+            }
+        }
+    }
+
+    /// Gives the number of open gaps.
+    #[inline(always)]
+    fn find_bounds(&mut self, gaps: &[Gap], alike: &[i16]) -> usize {
+        if self.bounds.len() < gaps.len() {
+            self.bounds.resize(gaps.len(), (0, 0));
+            self.open.resize(gaps.len(), 0);
+        }
+        let (bounds, open) = (&mut self.bounds[..], &mut self.open[..]);
+        let (mut count, mut opened, mut sum) = (0, 0, 0i32);
+        for (at, (&gap, &alike)) in (0..).zip(gaps.iter().zip(alike)) {
+            (bounds[count], open[opened]) = ((at, sum), count as u32);
+            count += usize::from(gap != Gap::Join);
+            opened += usize::from(gap == Gap::Free);
+            sum = sum.wrapping_add(alike.into());
+        }
+        opened
+    }
+
+    /// The window runs from bound `first` to bound `last`, and has a fixed word at each end.
+    #[inline(always)]
+    fn add_window(&mut self, first: usize, last: usize, gaps: &[Gap], chain: &Chain) {
+        let bounds = &self.bounds[first..=last];
+        // The candidates that end at bound `i` are `arrivals[i - 1]..arrivals[i]`.
+        let mut arrivals = [0; 2 * MOST_OPEN + 4];
+        let origin = self.candidates.len() as u32;
+        self.candidates.push(Candidate { start: bounds[0].0, end: bounds[1].0, own: 0, best: 0, back: origin });
+        (arrivals[0], arrivals[1]) = (origin, origin + 1);
+        let mut earliest = 1;
+        for (to, &(end, sum_after)) in bounds.iter().enumerate().skip(2) {
+            for from in earliest.max(to.saturating_sub(REACH + 1))..to {
+                let (start, sum_before) = bounds[from];
+                let alike = |at: u32| i32::from(chain.alike[at as usize]);
+                let inside = sum_after.wrapping_sub(sum_before) - alike(start) - alike(end - 1);
+                let cut = i32::from(chain.cut[start as usize]) * i32::from(gaps[start as usize] == Gap::Free);
+                let own = cut + std::hint::select_unpredictable(end - start == 1, alike(start), inside);
+                let index = self.candidates.len() as u32;
+                self.candidates.push(Candidate { start, end, own, best: i32::MIN, back: origin });
+                self.scored.push(index);
+                self.pairs.extend((arrivals[from - 1]..arrivals[from]).map(|before| [before, index]));
+            }
+            arrivals[to] = self.candidates.len() as u32;
+            earliest = if gaps[end as usize] == Gap::Cut { to } else { earliest };
+        }
+        self.lasts.extend(self.scored.pop());
+    }
+
+    #[inline(always)]
+    fn score(&mut self, judges: &Judges<impl Kernel>) {
+        let Judges { kernel, chars, trie, scores, buckets, evidence, .. } = *judges;
+        let profile = |start, end| scores.profile(trie, chars, start, end);
+        let span = |candidate: &Candidate| (candidate.start as usize, candidate.end as usize);
+        let Lattice { candidates, words, scored, pairs, word_keys, pair_keys, .. } = self;
+        words.clear();
+        for (start, end) in candidates.iter().map(span) {
+            words.push(Word::new(&chars.codes, start, end, profile(start, end)));
+        }
+        word_keys.clear();
+        pair_keys.clear();
+        if !buckets.is_empty() {
+            for &index in &*scored {
+                let keys = features::of_word(&words[index as usize], chars, span(&candidates[index as usize]), profile);
+                keys.iter().for_each(|&key| prefetch(buckets, home(key, buckets.len())));
+                word_keys.push(keys);
+            }
+            for &[before, after] in &*pairs {
+                let keys = features::of_pair(&words[before as usize], &words[after as usize]);
+                keys.iter().for_each(|&key| prefetch(buckets, home(key, buckets.len())));
+                pair_keys.push(keys);
+            }
+        }
+        for (&index, keys) in scored.iter().zip(&*word_keys) {
+            let own = &mut candidates[index as usize].own;
+            *own = own.wrapping_add(weigh(kernel, buckets, keys));
+        }
+        if !evidence.lexicons.is_empty() {
+            for &index in &*scored {
+                let (candidate, word) = (&mut candidates[index as usize], &words[index as usize]);
+                let (start, end) = span(candidate);
+                candidate.own = candidate.own.wrapping_add(evidence.bonus(start, end, word.profile).into());
+            }
+        }
+        for (number, &[before, after]) in pairs.iter().enumerate() {
+            let link = match pair_keys.get(number) {
+                Some(keys) => weigh(kernel, buckets, keys),
+                None => 0,
+            };
+            let through = candidates[before as usize].best.wrapping_add(link);
+            let word = &mut candidates[after as usize];
+            let through = through.wrapping_add(word.own);
+            (word.best, word.back) = std::hint::select_unpredictable(through > word.best, (through, before), (word.best, word.back));
+        }
+    }
+
+    #[inline(always)]
+    fn take_best_paths(&mut self, cuts: &mut [bool]) {
+        for &index in &self.scored {
+            cuts[self.candidates[index as usize].start as usize] = false;
+        }
+        for &last in &self.lasts {
+            let mut index = last;
+            while let Candidate { start, back, .. } = self.candidates[index as usize]
+                && back != index
+            {
+                (cuts[start as usize], index) = (true, back);
+            }
+        }
+        self.candidates.clear();
+        self.scored.clear();
+        self.pairs.clear();
+        self.lasts.clear();
+    }
+}
