@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// In characters.
-const LONGEST_USER_WORD: usize = 256;
+pub(crate) const LONGEST_USER_WORD: usize = 256;
 
 const IS_WORD: u8 = 1;
 const IS_PREFIX: u8 = 2;

@@ -1,1 +1,52 @@
-//! Tests of adapt.
+//! `qieci adapt` and `qieci discover`.
+
+use crate::support::{Scratch, corpus};
+
+/// Made-up text in which a new name and a phrase of known words both keep coming.
+fn story() -> String {
+    let openings = ["大家都认识", "昨天", "后来", "听说", "老师看见", "这时", "我们等着", "只有", "可是", "记者问"];
+    let endings = ["回到了学校", "没有说话", "正在看书", "的朋友来了", "走进房间", "很高兴", "也想去", "点了点头"];
+    let mut text = corpus::raw(1, 300);
+    for (opening, ending) in openings.iter().flat_map(|opening| endings.map(|ending| (opening, ending))) {
+        text += &format!("{opening}风无痕{ending}。\n{opening}大饥荒{ending}。\n");
+    }
+    text
+}
+
+#[test]
+fn discovery_lists_a_new_name_and_no_phrase_in_a_form_that_other_commands_read() {
+    let scratch = Scratch::new();
+    scratch.qieci("discover - -o words.txt", story());
+    assert_eq!(scratch.read("words.txt"), "风无痕\t80\n");
+    assert_eq!(scratch.qieci("cut --user-dict words.txt", "找风无痕"), "找 风无痕\n");
+    assert!(scratch.qieci("lexicon build words.txt -o words.lex", "").contains("1 entries"));
+}
+
+#[test]
+fn an_adapted_model_knows_the_name_and_cuts_other_text_as_before() {
+    let scratch = Scratch::new();
+    scratch.qieci("adapt - -o adapted", story());
+    assert!(!scratch.qieci("cut", "他们找到风无痕了").contains("风无痕"));
+    assert_eq!(scratch.qieci("cut --model adapted", "他们找到风无痕了"), "他们 找到 风无痕 了\n");
+    let other = corpus::raw(2, 100);
+    assert_eq!(scratch.qieci("cut --model adapted", &other), scratch.qieci("cut", &other));
+}
+
+#[test]
+fn text_without_chinese_gives_a_message_and_no_model() {
+    let scratch = Scratch::new();
+    for text in [String::new(), "only English here\n".repeat(50), "これは日本語の文章ですから、使えません。\n".repeat(50)] {
+        scratch.write("raw.txt", text);
+        scratch.refuses("adapt raw.txt -o m", "", 1, &["raw.txt: there is no Chinese text"]);
+    }
+    scratch.refuses("adapt - -o m", "太少了", 1, &["too little"]);
+    assert!(!scratch.has("m"));
+}
+
+#[test]
+fn an_interrupted_run_leaves_no_file() {
+    let scratch = Scratch::new();
+    scratch.write("raw.txt", story());
+    scratch.start("adapt raw.txt -o m -v").logged("discovered");
+    assert_eq!(std::fs::read_dir(scratch.path("")).unwrap().count(), 1);
+}

@@ -1,1 +1,78 @@
-//! Tests of library.
+//! The library's promises, for any text.
+
+use proptest::{prelude::*, test_runner::TestRunner};
+use qieci::{Buffer, Decoder, Lexicon, Segmenter, SegmenterBuilder, Token};
+
+use crate::support::{corpus, cut_by, seeded};
+
+fn builders() -> Vec<SegmenterBuilder> {
+    let plain = Segmenter::builder;
+    let decoders = [Decoder::Crf, Decoder::Perceptron, Decoder::Joint, Decoder::Dual, Decoder::DualGated];
+    let others = [
+        plain().rules(false).confidence(true),
+        plain().user_words(["a 1", "长江", "👨", "é."]).user_split(["研究", "生"]).protect(r"\d\s*.|\[.*"),
+        plain().lexicon(Lexicon::from_words(["的了", "哈两个"]).unwrap()),
+    ];
+    decoders.map(|decoder| plain().decoder(decoder)).into_iter().chain(others).collect()
+}
+
+/// Tokens are spans of `text`, in order, with only white space between them.
+pub fn check_cover(text: &str, tokens: &[Token]) -> Result<(), TestCaseError> {
+    let mut covered = 0;
+    for token in tokens {
+        prop_assert_eq!(token.text(), &text[token.range()]);
+        prop_assert!(!token.text().is_empty() && token.text().trim() == token.text(), "{:?}", token);
+        prop_assert_eq!(text.get(covered..token.range().start).map(str::trim), Some(""));
+        covered = token.range().end;
+    }
+    prop_assert_eq!(text[covered..].trim(), "");
+    Ok(())
+}
+
+#[test]
+fn tokens_cover_all_but_the_white_space_in_order() {
+    for builder in builders() {
+        let segmenter = builder.build().unwrap();
+        let covers = |text: String| check_cover(&text, &segmenter.cut(&text));
+        TestRunner::new(seeded(1000)).run(&corpus::any_text(), covers).unwrap();
+    }
+}
+
+#[test]
+fn a_used_buffer_gives_what_a_new_one_does() {
+    for builder in builders() {
+        let segmenter = builder.build().unwrap();
+        let same = |texts: Vec<String>| {
+            let mut buffer = Buffer::default();
+            for text in &texts {
+                prop_assert_eq!(segmenter.cut_with(text, &mut buffer).collect::<Vec<_>>(), segmenter.cut(text));
+            }
+            Ok(())
+        };
+        TestRunner::new(seeded(60)).run(&prop::collection::vec(corpus::any_text(), 5), same).unwrap();
+    }
+}
+
+#[test]
+fn every_decoder_of_the_embedded_model_resolves_known_ambiguities() {
+    for builder in builders().into_iter().take(5) {
+        assert_eq!(cut_by(builder.clone(), "他说的确实在理"), "他|说|的|确实|在理", "{builder:?}");
+        assert_eq!(cut_by(builder, "我们研究生命的起源"), "我们|研究|生命|的|起源");
+    }
+}
+
+#[test]
+fn a_lexicon_is_evidence_and_no_command() {
+    let with = |words: &[&str]| Segmenter::builder().lexicon(Lexicon::from_words(words).unwrap());
+    assert_eq!(cut_by(with(&["们在"]), "我们在学习"), "我们|在|学习");
+    let (text, word) = ("医生开了布洛芬缓释片", "缓释片");
+    assert!(!cut_by(Segmenter::builder(), text).contains(word));
+    assert!(cut_by(with(&[word]), text).contains(word));
+}
+
+#[test]
+fn threads_share_a_segmenter() {
+    let (segmenter, text) = (Segmenter::builder().build().unwrap(), corpus::raw(1, 50));
+    let other = std::thread::scope(|scope| scope.spawn(|| segmenter.cut(&text)).join().unwrap());
+    assert_eq!(other, segmenter.cut(&text));
+}

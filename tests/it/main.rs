@@ -1,17 +1,26 @@
 //! Tests of the command and the library as users meet them.
-#![allow(dead_code)]
 
 mod support;
 
 mod adapt;
-mod corpus_jobs;
+mod checkpoints;
+mod compression;
 mod cut;
+mod dead_letters;
+mod encodings;
 mod eval;
+mod follow;
+mod formats;
+mod http;
+mod inputs;
 mod lexicon;
 mod library;
-mod paper_models;
+mod models;
+mod nats;
+mod pipeline_files;
+mod reload;
 mod rules;
+mod search;
 mod shell;
-mod streams;
 mod train;
 mod user_words;

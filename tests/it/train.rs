@@ -1,1 +1,100 @@
-//! Tests of train.
+//! `qieci train`.
+
+use std::fs;
+
+use crate::support::{Scratch, corpus};
+
+fn with_corpus() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("train.txt", corpus::segmented(1, 300));
+    scratch.write("dev.txt", corpus::segmented(2, 50));
+    scratch
+}
+
+#[test]
+fn every_decoder_learns_reproducibly_and_respects_protected_spans() {
+    let scratch = with_corpus();
+    scratch.write("user.txt", "们今\n");
+    for decoder in ["crf", "perceptron", "joint", "dual", "generative", "latent"] {
+        let train = |seed: u32, name: &str| {
+            let line = format!("train train.txt --closed --decoder {decoder} --dev dev.txt --seed {seed} -o {name}");
+            assert!(scratch.qieci(&line, "").starts_with("dev F1 100.00"), "{decoder}");
+            fs::read(scratch.path(name)).unwrap()
+        };
+        assert!(train(1, "a") == train(1, "b") && train(1, "a") != train(2, "b"), "{decoder}");
+        let output = scratch.qieci("cut --model a --user-dict user.txt --lexicon user.txt", "他们今天看书http://a.cn/b");
+        assert!(output.starts_with("他 们今 天") && output.ends_with(" http://a.cn/b\n"), "{decoder}: {output}");
+    }
+}
+
+#[test]
+fn every_decoder_reads_a_lexicon_as_features() {
+    let scratch = Scratch::new();
+    let mut random = fastrand::Rng::with_seed(3);
+    // Each word is new, so only a lexicon can tell where it ends.
+    let mut lines = |count| -> String {
+        let mut word = || (0..random.usize(2..5)).map(|_| random.char('亮'..'伐')).collect::<String>();
+        (0..count).map(|_| [(); 6].map(|()| word()).join(" ") + "\n").collect()
+    };
+    let (train, dev) = (lines(400), lines(40));
+    scratch.write("list.txt", format!("{train}{dev}").replace(' ', "\n"));
+    scratch.write("train.txt", train);
+    scratch.write("dev.txt", dev);
+    scratch.write("few.txt", "的\n");
+    for decoder in ["crf", "perceptron", "joint", "generative", "latent"] {
+        let words = if matches!(decoder, "generative" | "latent") { "" } else { "--words few.txt" };
+        scratch.qieci(&format!("train train.txt --decoder {decoder} --lexicon list.txt {words} -o m"), "");
+        let (without, with) = (scratch.f1("dev.txt --model m"), scratch.f1("dev.txt --model m --lexicon list.txt"));
+        assert!(with > without + 20.0, "{decoder}: {without} without, {with} with");
+    }
+}
+
+#[test]
+fn a_missing_decoder_is_explained() {
+    let scratch = with_corpus();
+    scratch.qieci("train train.txt --closed --decoder crf -o m", "");
+    scratch.refuses("cut --model m --decoder latent", "", 2, &["it has crf", "qieci train CORPUS --decoder latent"]);
+}
+
+#[test]
+fn a_corpus_gives_the_same_model_however_it_is_distributed() {
+    let (scratch, text) = (with_corpus(), corpus::segmented(1, 300));
+    let model = |corpus: &[u8]| {
+        scratch.write("corpus", corpus);
+        scratch.qieci("train corpus --closed --decoder crf -o m", "");
+        fs::read(scratch.path("m")).unwrap()
+    };
+    let row = |(word, number)| format!("{number}\t{word}{}\n", "\t_".repeat(8));
+    let conllu: String = text.lines().map(|line| line.split(' ').zip(1..).map(row).collect::<String>() + "\n").collect();
+    let expected = model(text.as_bytes());
+    for saved in [
+        text.replace(' ', "\u{3000}").replace('\n', "\r\n\r\n").into_bytes(),
+        text.replace(' ', "/n  ").replace('\n', "/w\n").into_bytes(),
+        zstd::encode_all(&*encoding_rs::GBK.encode(&text).0, 1).unwrap(),
+        conllu.into_bytes(),
+    ] {
+        assert!(model(&saved) == expected);
+    }
+}
+
+#[test]
+fn a_bad_corpus_or_output_is_refused() {
+    let scratch = with_corpus();
+    scratch.write("tagged.txt", "雨/n 停/v 了/u\n天/n 晴 了/u\n");
+    scratch.refuses("train tagged.txt -o m", "", 1, &["tagged.txt: line 2"]);
+    scratch.refuses("train - -o m", "\n", 1, &["empty"]);
+    scratch.refuses("train train.txt -o train.txt", "", 2, &["overwrite an input"]);
+    assert!(!scratch.has("m"));
+}
+
+#[test]
+fn fine_tuning_on_partly_segmented_lines_learns_them_and_keeps_the_rest() {
+    let scratch = Scratch::new();
+    let line = |start| format!("{{{start}}} 心房颤动 {{以后需要休息。}}\n");
+    scratch.write("few.txt", ["病人出现", "他得了", "医生发现", "老人有过", "检查提示"].map(line).concat().repeat(4));
+    scratch.qieci("train few.txt --corpus-format partial --from default -o tuned", "");
+    assert_eq!(scratch.qieci("cut", "如何治疗心房颤动"), "如何 治疗 心房 颤动\n");
+    assert_eq!(scratch.qieci("cut --model tuned", "如何治疗心房颤动"), "如何 治疗 心房颤动\n");
+    let other = corpus::raw(4, 200);
+    assert_eq!(scratch.qieci("cut --model tuned", &other), scratch.qieci("cut", &other));
+}

@@ -64,7 +64,10 @@ impl Profile {
         self.frequency() > 0
     }
 
-    pub(crate) fn is_corpus_word(self) -> bool {
+    /// Whether a word like this might as well be missing from the dictionary.
+pub(crate) fn is_rare(self) -> bool { self.frequency() < 6 }
+
+pub(crate) fn is_corpus_word(self) -> bool {
         self.usage() >= Usage::Seldom as usize
     }
 

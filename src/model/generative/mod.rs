@@ -119,10 +119,10 @@ impl Generative {
                 Gap::Cut => Some(0),
                 Gap::Join => Some(1),
             };
-            let alpha = crate::knob("ALPHA", TRIGRAM_WEIGHT);
+            
             let row: Row = array::from_fn(|cuts| match forbidden {
                 Some(gap) if cuts & 1 == gap => f32::NEG_INFINITY,
-                _ => alpha * generated[cuts] + (1.0 - alpha) * tagged[cuts >> 1 & 3][cuts & 3],
+                _ => TRIGRAM_WEIGHT * generated[cuts] + (1.0 - TRIGRAM_WEIGHT) * tagged[cuts >> 1 & 3][cuts & 3],
             });
             lattice.rows.push(row);
         }

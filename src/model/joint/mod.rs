@@ -63,7 +63,7 @@ impl Joint {
         if perceptron.as_ref().is_some_and(|buckets| buckets.len() < FEWEST_BUCKETS) {
             return Err(file.bad_section(BUCKETS));
         }
-        let bonuses: Bonuses = file.value(BONUSES)?;
+        let mut bonuses: Bonuses = file.value(BONUSES)?; for (b, n) in bonuses.iter_mut().zip(["B2","B3","B4","B5","L2","L3","L4","L5"]) { *b = crate::knob(n, *b as f32) as i16; }
         if !bonuses.iter().all(|bonus| (0..=10 * UNIT).contains(bonus)) {
             return Err(file.bad_section(BONUSES));
         }
@@ -94,7 +94,7 @@ impl Joint {
         if matches!(decoder, Decoder::Crf | Decoder::Joint | Decoder::DualGated) {
             let Scratch { chain, gaps, candidates, .. } = scratch;
             dispatch!(|_| {
-                windows::gate(&chain.margins, crate::knob("GATE", GATE as f32) as i16, gaps);
+                windows::gate(&chain.margins, GATE, gaps);
                 if !lexicons.is_empty() {
                     evidence.open_gaps(self.dictionary.trie(), chars, &chain.margins, candidates, gaps);
                 }

@@ -83,15 +83,8 @@ impl Latent {
             }));
             let problem =
                 Problem { transitions: &self.transitions, emissions, gaps: &chars.gaps[clause.clone()] };
-            let proven = search.run(
-                &problem,
-                crate::knob("PATHS", MOST_PATHS as f32) as usize,
-                &mut cuts[clause.clone()],
-            );
-            if crate::knob("STAT", 0.0) > 0.0 {
-                eprintln!("{proven}");
-            }
-            if let Some(probabilities) = &mut probabilities {
+            search.run(&problem, MOST_PATHS, &mut cuts[clause.clone()]);
+if let Some(probabilities) = &mut probabilities {
                 search.cut_probabilities(&problem, &mut probabilities[clause]);
             }
         }

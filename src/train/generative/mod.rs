@@ -19,14 +19,12 @@ pub(super) fn train(task: &Task, sections: &mut Sections) -> Result<()> {
     let vocabulary = sparse::vocabulary(task.corpus, false);
     let mut examples =
         Examples::new(task, &vocabulary, |&Place { chars, matches, at, .. }, text, lexicon| {
-            if crate::knob("PREV", 1.0) > 0.0 {
-                text.extend(tag(chars.gaps[at - 1], chars.gaps[at]).map(features::previous_tag_key));
-            }
+            text.extend(tag(chars.gaps[at - 1], chars.gaps[at]).map(features::previous_tag_key));
             features::text_keys(chars, matches, at, text);
             features::lexicon_keys(chars, matches, at, lexicon);
         })?;
     let mut weights = Weights::zeros(examples.keys.len());
-    let rate = crate::knob("RATE", RATE);
+    
     examples.learn(task, "generative", EPOCHS, |example, features| {
         weights.prefetch(features);
         let mut total = 0.0;
@@ -34,7 +32,7 @@ pub(super) fn train(task: &Task, sections: &mut Sections) -> Result<()> {
             // A character beside an open gap has no tag to learn.
             let Some(gold) = tag(gaps[0], gaps[1]) else { continue };
             let (loss, gradient) = loss_and_gradient(weights.sum(features), gold);
-            weights.descend(features, &gradient, rate);
+            weights.descend(features, &gradient, RATE);
             total += f64::from(loss);
         }
         total

@@ -45,6 +45,11 @@ struct Row {
 /// Rows come in this order: dense features, character traits, then characters and pairs.
 const SPARSE: usize = features::ROWS + TRAITS;
 
+/// Keeps a weight's first steps from being full steps whatever the gradient.
+const FIRST_SQUARES: f32 = 0.1;
+/// New text never lacks its shapes, as it lacks words.
+const SHAPE_DROPOUT: f32 = 0.05;
+
 pub(super) struct Trainer<'e> {
     examples: &'e Examples,
     schedule: Schedule,
@@ -64,7 +69,7 @@ pub(super) struct Trainer<'e> {
 
 impl<'e> Trainer<'e> {
     pub(super) fn new(draft: &Draft, examples: &'e Examples, schedule: Schedule, seed: u64) -> Trainer<'e> {
-        let row = |weights: &Vector| Row { weights: *weights, squares: [crate::knob("EPS", 0.1); 8] };
+        let row = |weights: &Vector| Row { weights: *weights, squares: [FIRST_SQUARES; 8] };
         let mut rows: Vec<_> = draft.crf.rows.iter().chain(&[[0.0; 8]; TRAITS]).map(row).collect();
         let mut add = |weights: &Vector| {
             rows.push(row(weights));
@@ -170,7 +175,7 @@ impl<'e> Trainer<'e> {
                 if profile == Profile::NONE {
                     continue;
                 }
-                if profile.frequency() < crate::knob("EF", 6.0) as usize
+                if profile.is_rare()
                     && hiding.f32() < dropout.entry_dropout
                 {
                     hidden_until = hidden_until.max(end - 1);
@@ -184,13 +189,13 @@ impl<'e> Trainer<'e> {
                 [classes[at - 1], classes[at], classes[at + 1]],
                 [codes[at], codes[at + 1], codes[at + 2]],
             );
-            push(at, shape.into(), dropout.dense_dropout.min(crate::knob("SHD", 0.05)));
+            push(at, shape.into(), dropout.dense_dropout.min(SHAPE_DROPOUT));
             for &row in self.traits.get(&codes[at]).into_iter().flatten() {
                 push(at, features::ROWS + row, dropout.dense_dropout);
             }
             let [single, pair] = self.sparse_rows[at];
-            push(at, single as usize, dropout.sparse_dropout * crate::knob("UD", 1.0));
-            if at >= hidden_until || crate::knob("HB", 1.0) == 0.0 {
+            push(at, single as usize, dropout.sparse_dropout );
+            if at >= hidden_until  {
                 push(at, pair as usize, dropout.sparse_dropout);
             }
         }

@@ -180,7 +180,7 @@ fn revise(profile: Profile, [as_word, in_all]: [u32; 2]) -> Profile {
     let usage = Usage::of(as_word, in_all);
     let news = profile.usage() == 0
         || (as_word > 0 && !profile.is_corpus_word())
-        || (in_all >= crate::knob("REV", 3.0) as u32 && usage < Usage::Mostly)
+        || (in_all >= 3 && usage < Usage::Mostly)
         || (in_all >= 2 && usage >= Usage::Mostly && usage as usize > profile.usage());
     if news { profile.with_usage(usage) } else { profile }
 }

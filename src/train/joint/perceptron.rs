@@ -92,7 +92,7 @@ impl View<'_> {
         let profile = self.examples.profile(start, end);
         let hidden = self.hides((start << 3 ^ end) as u32, self.entry_dropout)
             && end - start > 1
-            && profile.frequency() < 6;
+            && profile.is_rare();
         Word::new(&self.examples.chars.codes, start, end, if hidden { Profile::NONE } else { profile })
     }
 

@@ -40,7 +40,7 @@ impl WordList {
             let codes = word.codes();
             // The long tail of long entries is phrases, which would be a third of the dictionary.
             if codes.len() >= 4
-                && frequency.is_some_and(|frequency| frequency <= crate::knob("RARE", 3.0) as u64)
+                && frequency.is_some_and(|frequency| frequency <= 3)
             {
                 continue;
             }

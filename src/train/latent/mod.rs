@@ -33,17 +33,17 @@ pub(super) fn train(task: &Task, sections: &mut Sections) -> Result<()> {
     let mut weights = Weights::<STATES>::zeros(examples.keys.len());
     let mut moves = first_transitions(task.seed);
     let (mut emissions, mut gradient) = (Vec::new(), Gradient::default());
-    let rate = crate::knob("RATE", RATE);
+    
     examples.learn(task, "latent", EPOCHS, |example, features| {
         weights.prefetch(features);
         emissions.clear();
         emissions.extend(features.positions().map(|features| weights.sum(features).map(f64::from)));
         let loss = gradient.find(&transitions(&moves), &emissions, &example.gaps);
         for (features, slopes) in features.positions().zip(&gradient.emissions) {
-            weights.descend(features, &slopes.map(|slope| slope as f32), rate);
+            weights.descend(features, &slopes.map(|slope| slope as f32), RATE);
         }
         for (row, slopes) in moves.iter_mut().zip(&gradient.transitions) {
-            row.descend(&slopes.map(|slope| slope as f32), rate);
+            row.descend(&slopes.map(|slope| slope as f32), RATE);
         }
         loss
     });
@@ -56,13 +56,8 @@ fn transitions(rows: &[Row<STATES>; STATES]) -> Transitions {
     Transitions::new(rows.map(|row| row.weights.map(f64::from)))
 }
 
+/// Random, since hidden states that start alike stay alike.
 fn first_transitions(seed: u64) -> [Row<STATES>; STATES] {
     let mut random = fastrand::Rng::with_seed(seed);
-    let (noise, lean) = (crate::knob("NOISE", 1.0), crate::knob("LEAN", 0.0));
-    array::from_fn(|state| {
-        Row::new(array::from_fn(|next| {
-            let fits = state & 1 == next / HIDDEN && next >> 1 & 1 == state / HIDDEN;
-            noise * (2.0 * random.f32() - 1.0) - if fits { 0.0 } else { lean }
-        }))
-    })
+    array::from_fn(|_| Row::new(array::from_fn(|_| 2.0 * random.f32() - 1.0)))
 }

@@ -1,5 +1,7 @@
 //! Finds new words: strings that repeat, hold together, have varied neighbours, and make the model hesitate.
 
+use rustc_hash::FxHashSet;
+
 use super::{
     Sample,
     strings::{Cut, LONGEST, Strings},
@@ -7,7 +9,7 @@ use super::{
 use crate::{
     Error, Result, Segmenter,
     model::dictionary::{Profile, Trie, Usage},
-    text::{Code, EDGE},
+    text::{Code, EDGE, codes},
 };
 
 pub(crate) struct NewWord {
@@ -90,10 +92,24 @@ pub(crate) fn discover(segmenter: &Segmenter, sample: &Sample, least_score: f64)
             found.push(NewWord { text: cut.text(first..first + codes.len()), count: starts.len(), score });
         }
     }
-    let rank = |word: &NewWord| word.score * (word.count as f64).ln();
+    drop_phrases(&mut found, trie);
+let rank = |word: &NewWord| word.score * (word.count as f64).ln();
     found.sort_by(|left, right| rank(right).total_cmp(&rank(left)).then_with(|| left.text.cmp(&right.text)));
     tracing::info!(characters = strings.characters(), words = found.len(), "discovered");
     Ok(found)
+}
+
+/// Drops what is two words side by side: 转发 and the new 微博, or a very common character before a known word.
+fn drop_phrases(found: &mut Vec<NewWord>, trie: Trie) {
+    let spell = |word: &NewWord| codes(&word.text).collect::<Vec<_>>();
+    let new: FxHashSet<_> = found.iter().map(spell).collect();
+    let is_word = |part: &[Code]| part.len() > 1 && (trie.profile(part).is_corpus_word() || (crate::knob("NEW", 1.0) > 0.0 && new.contains(part)));
+    found.retain(|word| {
+        let codes = spell(word);
+        let is_prefixed = trie.profile(&codes[..1]).frequency() >= crate::knob("PRE", 7.0) as usize && codes.len() > 2 && trie.profile(&codes[1..]).is_corpus_word();
+        let is_suffixed = trie.profile(&codes[codes.len() - 1..]).frequency() >= crate::knob("SUF", 8.0) as usize && codes.len() > 2 && trie.profile(&codes[..codes.len() - 1]).is_corpus_word();
+        !is_prefixed && !is_suffixed && !(2..codes.len()).any(|at| is_word(&codes[..at]) && is_word(&codes[at..]))
+    });
 }
 
 fn examine(cut: &Cut, strings: &Strings, trie: Trie, codes: &[Code], starts: &[u32]) -> Evidence {

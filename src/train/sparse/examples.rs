@@ -68,8 +68,8 @@ impl Examples {
             return Err(Error::data("the corpus has no segmented word to learn from"));
         }
         let (lexicons, lexicon_share) = match task.lexicons {
-            [] => (vec![stand_in_lexicon(task.corpus)?], crate::knob("SHARE", 0.2)),
-            given => (given.to_vec(), crate::knob("SHARE", 0.5)),
+            [] => (vec![stand_in_lexicon(task.corpus)?], 0.2),
+            given => (given.to_vec(), 0.5),
         };
         let mut examples = Examples { clauses: Vec::new(), keys: Vec::new(), lexicon_share };
         let mut numbers = FxHashMap::default();
@@ -122,7 +122,7 @@ impl Examples {
         let epochs = task.epochs.unwrap_or(epochs);
         let positions: usize = self.clauses.iter().map(|example| example.text.ends.len()).sum();
         let mut kept = Features::default();
-        let dropout = crate::knob("DROP", DROPOUT);
+        
         for epoch in 1..=epochs {
             random.shuffle(&mut self.clauses);
             let mut loss = 0.0;
@@ -132,7 +132,7 @@ impl Examples {
                 kept.ends.clear();
                 for (text, lexicon) in example.text.positions().zip(example.lexicon.positions()) {
                     let shown = text.iter().chain(if with_lexicon { lexicon } else { &[] });
-                    kept.push(shown.copied().filter(|_| random.f32() >= dropout));
+                    kept.push(shown.copied().filter(|_| random.f32() >= DROPOUT));
                 }
                 loss += learn(example, &kept);
             }

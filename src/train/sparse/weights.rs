@@ -24,7 +24,7 @@ pub(crate) struct Row<const N: usize> {
 
 impl<const N: usize> Row<N> {
     pub(crate) fn new(weights: [f32; N]) -> Row<N> {
-        Row { weights, squares: [crate::knob("SQ", FIRST_SQUARES); N] }
+        Row { weights, squares: [FIRST_SQUARES; N] }
     }
 
     pub(crate) fn descend(&mut self, gradient: &[f32; N], rate: f32) {
@@ -63,9 +63,8 @@ impl<const N: usize> Weights<N> {
 
     /// The stored form, scaled for use without dropout.
     pub(crate) fn compile(&self, keys: &[u64]) -> Keyed<[i16; N]> {
-        let (keep, least) = (1.0 - crate::knob("DROP", DROPOUT), crate::knob("LEAST", LEAST_WEIGHT));
-        let rows = self.0.iter().map(|row| row.weights.map(|weight| weight * keep));
-        let kept = keys.iter().zip(rows).filter(|(_, row)| row.iter().any(|weight| weight.abs() >= least));
+        let rows = self.0.iter().map(|row| row.weights.map(|weight| weight * (1.0 - DROPOUT)));
+        let kept = keys.iter().zip(rows).filter(|(_, row)| row.iter().any(|weight| weight.abs() >= LEAST_WEIGHT));
         Keyed::new(kept.map(|(&key, row)| (key, row.map(quantise))))
     }
 }

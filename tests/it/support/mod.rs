@@ -1,5 +1,10 @@
 //! A scratch folder, and the command run inside it.
 
+pub mod corpus;
+mod running;
+
+pub use running::{Running, wait_until};
+
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -77,4 +82,58 @@ impl Scratch {
             assert!(stderr.contains(part), "{args:?}: no {part:?} in {stderr:?}");
         }
     }
+}
+
+impl Scratch {
+    /// `run`, `ok` and `fails` with the arguments in one string, between spaces.
+    #[track_caller]
+    pub fn qieci(&self, line: &str, stdin: impl AsRef<[u8]>) -> String {
+        self.ok(&words(line), stdin)
+    }
+
+    #[track_caller]
+    pub fn refuses(&self, line: &str, stdin: impl AsRef<[u8]>, code: i32, parts: &[&str]) {
+        self.fails(&words(line), stdin, code, parts);
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.path(name).exists()
+    }
+
+    /// A file's text, decompressed if its name says so.
+    pub fn unpacked(&self, name: &str) -> String {
+        let bytes = fs::read(self.path(name)).unwrap();
+        let reader: Box<dyn std::io::Read> = match name.rsplit('.').next() {
+            Some("zst") => Box::new(zstd::Decoder::new(&bytes[..]).unwrap()),
+            Some("gz") => Box::new(flate2::read::MultiGzDecoder::new(&bytes[..])),
+            Some("xz") => Box::new(liblzma::read::XzDecoder::new_multi_decoder(&bytes[..])),
+            Some("bz2") => Box::new(bzip2::read::MultiBzDecoder::new(&bytes[..])),
+            _ => Box::new(&bytes[..]),
+        };
+        std::io::read_to_string(reader).unwrap()
+    }
+
+    /// The F1 that `qieci eval` gives with these arguments.
+    pub fn f1(&self, arguments: &str) -> f64 {
+        json(&self.qieci(&format!("eval --json {arguments}"), ""))["f1"].as_f64().unwrap()
+    }
+}
+
+pub fn words(line: &str) -> Vec<&str> {
+    line.split_whitespace().collect()
+}
+
+#[track_caller]
+pub fn json(text: &str) -> serde_json::Value {
+    serde_json::from_str(text).unwrap_or_else(|cause| panic!("{cause}: {text}"))
+}
+
+pub fn json_lines(text: &str) -> Vec<serde_json::Value> {
+    text.lines().map(json).collect()
+}
+
+/// The tokens of `text`, with `|` between them.
+pub fn cut_by(builder: qieci::SegmenterBuilder, text: &str) -> String {
+    let tokens = builder.build().unwrap().cut(text);
+    tokens.iter().map(qieci::Token::text).collect::<Vec<_>>().join("|")
 }

@@ -1,0 +1,148 @@
+//! `qieci serve`, the HTTP source, and the monitoring routes.
+
+use std::{
+    io::{Read, Write},
+    net::TcpStream,
+};
+
+use serde_json::json as value;
+
+use crate::{
+    pipeline_files::shipped,
+    support::{Running, Scratch, json, json_lines, wait_until},
+};
+
+pub struct Server {
+    pub job: Running,
+    address: String,
+}
+
+impl Server {
+    pub fn of(mut job: Running) -> Server {
+        Server { address: job.logged("listening on http://"), job }
+    }
+
+    pub fn start(scratch: &Scratch, flags: &str) -> Server {
+        Server::of(scratch.start(&format!("serve -v --listen 0 {flags}")))
+    }
+
+    /// Sends a request that says its body has `length` bytes.
+    fn open(&self, head: &str, length: usize, body: &[u8]) -> TcpStream {
+        let (target, headers) = head.split_once('\n').unwrap_or((head, "X: y"));
+        let head = format!("{target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n{headers}\r\nContent-Length: {length}\r\n\r\n");
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
+        stream
+    }
+
+    /// `head` is the method and the target, and perhaps a header on a second line.
+    pub fn ask(&self, head: &str, body: impl AsRef<[u8]>) -> (u16, String) {
+        answer(self.open(head, body.as_ref().len(), body.as_ref()))
+    }
+}
+
+fn answer(mut stream: TcpStream) -> (u16, String) {
+    let mut reply = String::new();
+    stream.read_to_string(&mut reply).unwrap();
+    (reply[9..12].parse().unwrap(), reply.split_once("\r\n\r\n").unwrap().1.to_owned())
+}
+
+const JSON: &str = "POST /cut\nContent-Type: application/json";
+
+#[test]
+fn text_json_and_json_lines_get_their_tokens() {
+    let scratch = Scratch::new();
+    let server = Server::start(&scratch, "");
+    assert!(server.address.starts_with("127.0.0.1:"));
+    assert_eq!(server.ask("POST /cut", "学习历史\n\n好"), (200, "学习 历史\n\n好\n".into()));
+    let record = value!({"id": 1, "text": "学习历史", "tokens": ["学习", "历史"]});
+    assert_eq!(json(&server.ask(JSON, "{\n \"id\": 1,\n \"text\": \"学习历史\"\n}").1), record);
+    assert_eq!(json(&server.ask(JSON, r#"[{"id":1,"text":"学习历史"}]"#).1), value!([record]));
+    let head = "POST /cut?field=a&offsets=chars\nContent-Type: application/x-ndjson";
+    let lines = json_lines(&server.ask(head, "{\"a\":\"好\"}\n{\"a\":\"学习历史\"}\n").1);
+    assert_eq!(lines[1]["tokens"][1], value!({"text": "历史", "start": 2, "end": 4, "kind": "word"}));
+    let packed = zstd::encode_all(&*encoding_rs::GBK.encode("学习历史").0, 1).unwrap();
+    assert_eq!(server.ask("POST /cut\nContent-Type: text/plain; charset=gbk", packed).1, "学习 历史\n");
+    server.job.terminate();
+}
+
+#[test]
+fn a_bad_post_is_refused_with_its_reason_and_counted() {
+    let scratch = Scratch::new();
+    let server = Server::start(&scratch, "--max-body-bytes 100");
+    let bomb = zstd::encode_all(&[b'a'; 100_000][..], 1).unwrap();
+    for (head, body, status, reason) in [
+        (JSON, &b"{\"body\":1}"[..], 400, "no field"),
+        ("POST /cut?colour=red", b"a", 400, "colour"),
+        ("POST /cut", &[b'a'; 101], 413, "limit of 100 bytes"),
+        ("POST /cut\nContent-Encoding: zstd", &bomb, 413, "limit of 100 bytes"),
+        ("GET /other", b"", 404, "POST /cut"),
+    ] {
+        let (found, text) = server.ask(head, body);
+        assert!(found == status && json(&text)["error"].as_str().unwrap().contains(reason), "{found} {text}");
+    }
+    assert_eq!(server.ask("POST /cut", "好\n好\n").0, 200);
+    assert_eq!(server.ask("GET /healthz", ""), (200, "ok\n".into()));
+    let metrics = server.ask("GET /metrics", "").1;
+    for sample in ["records_read_total 2\n", "errors_total{kind=\"request\"} 1\n", "queue_depth{stage=\"sink\"}", "latency_seconds_count"] {
+        assert!(metrics.contains(&format!("\nqieci_{sample}")), "{sample}: {metrics}");
+    }
+}
+
+#[test]
+fn a_token_is_asked_of_posts() {
+    let scratch = Scratch::new();
+    let server = Server::start(&scratch, "--token sesame");
+    let status = |header| server.ask(&format!("POST /cut\n{header}"), "").0;
+    assert_eq!(["X: y", "Authorization: Bearer sesam", "Authorization: Bearer sesame"].map(status), [401, 401, 200]);
+}
+
+#[test]
+fn requests_connections_and_read_time_are_limited() {
+    let scratch = Scratch::new();
+    for (flag, status) in [("--max-requests 1", 429), ("--max-connections 1", 503)] {
+        let server = Server::start(&scratch, flag);
+        let mut slow = server.open("POST /cut", 2, b"a");
+        wait_until(flag, || {
+            let (found, reason) = server.ask("POST /cut", "");
+            found == status && reason.contains("the limit of 1")
+        });
+        slow.write_all(b"b").unwrap();
+        assert_eq!(answer(slow), (200, "ab\n".into()));
+    }
+    let server = Server::start(&scratch, "--read-timeout-seconds 1");
+    assert_eq!(answer(server.open("POST /cut", 2, b"a")).0, 408);
+}
+
+#[test]
+fn the_source_answers_only_after_the_sink_has_the_records() {
+    let scratch = Scratch::new();
+    let mut command = shipped(&scratch, "http-logs");
+    command.env("LISTEN", "0");
+    let server = Server::of(Running::start(command));
+    for round in 1..=20 {
+        assert_eq!(server.ask(JSON, r#"[{"message":"连接失败"},{"other":1},{"message":"好"}]"#).0, 200);
+        assert_eq!(scratch.read("out/http-logs.jsonl").lines().count(), 2 * round);
+        assert_eq!(scratch.read("out/http-logs.dead.jsonl").lines().count(), round);
+    }
+    server.job.terminate();
+    assert!(scratch.read("out/http-logs.jsonl").starts_with("{\"message\":\"连接失败\",\"tokens\":[\"连接\",\"失败\"]}\n"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_sink_that_fails_gives_no_success() {
+    let scratch = Scratch::new();
+    scratch.write("p.toml", "[source]\ntype = 'http'\nlisten = 0\n[sink]\npath = '/dev/full'\n");
+    let mut server = Server::of(scratch.start("run -v p.toml"));
+    assert_eq!(server.ask("POST /", "好").0, 503);
+    assert_eq!(server.job.exit_code(), 1);
+}
+
+#[test]
+fn any_job_can_serve_metrics() {
+    let scratch = Scratch::new();
+    let mut server = Server::of(scratch.start("cut -v --metrics 0"));
+    server.job.child.stdin.as_mut().unwrap().write_all("好\n".as_bytes()).unwrap();
+    wait_until("the count", || server.ask("GET /metrics", "").1.contains("qieci_bytes_total{direction=\"in\"} 4\n"));
+}

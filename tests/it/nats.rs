@@ -1,0 +1,146 @@
+//! The JetStream source and sink, against a real server on loopback.
+
+use std::{io::Write, process::Command, time::Duration};
+
+use async_nats::jetstream::{self, consumer::pull::OrderedConfig, stream::Config};
+use futures::{StreamExt, future::try_join_all};
+
+use crate::{
+    pipeline_files::shipped,
+    support::{Running, Scratch, json, json_lines, project_file, wait_until},
+};
+
+struct Broker {
+    server: Option<Running>,
+    port: String,
+    store: Scratch,
+    runtime: tokio::runtime::Runtime,
+}
+
+impl Broker {
+    /// `None` if there is no nats-server, which is a failure in CI.
+    fn start(settings: &str) -> Option<Broker> {
+        if Broker::command().arg("--version").output().is_err() {
+            assert!(std::env::var_os("CI").is_none(), "nats-server is not installed");
+            // Unlike eprintln!, this is not captured.
+            writeln!(std::io::stderr(), "skipped: this test needs nats-server").unwrap();
+            return None;
+        }
+        let runtime = tokio::runtime::Runtime::new().unwrap();
+        let mut broker = Broker { server: None, port: "-1".into(), store: Scratch::new(), runtime };
+        broker.store.write("server.conf", settings);
+        broker.restart();
+        Some(broker)
+    }
+
+    fn command() -> Command {
+        let debian = "/usr/sbin/nats-server";
+        Command::new(if std::path::Path::new(debian).exists() { debian } else { "nats-server" })
+    }
+
+    fn restart(&mut self) {
+        self.server = None;
+        let mut command = Broker::command();
+        command.current_dir(self.store.path("")).args(["-c", "server.conf", "-js", "-sd", ".", "-a", "127.0.0.1", "-p", &self.port]);
+        let server = self.server.insert(Running::start(command));
+        self.port = server.logged("client connections on 127.0.0.1:");
+        server.logged("Server is ready");
+    }
+
+    fn url(&self) -> String {
+        format!("nats://127.0.0.1:{}", self.port)
+    }
+
+    fn with<T>(&self, work: impl AsyncFnOnce(jetstream::Context) -> Result<T, async_nats::Error>) -> T {
+        self.runtime.block_on(async { work(jetstream::new(async_nats::connect(self.url()).await?)).await }).unwrap()
+    }
+
+    fn publish(&self, messages: &[String]) {
+        self.with(async |context| {
+            context.get_or_create_stream(Config { name: "TEXT".into(), subjects: vec!["text.raw".into()], ..Config::default() }).await?;
+            for some in messages.chunks(500) {
+                try_join_all(some.iter().map(async |text| context.publish("text.raw", text.clone().into()).await?.await)).await?;
+            }
+            Ok(())
+        });
+    }
+
+    fn outputs(&self) -> usize {
+        self.with(async |context| Ok(context.get_stream("TOKENS").await.map_or(0, |stream| stream.cached_info().state.messages))) as usize
+    }
+
+    fn read_outputs(&self) -> Vec<String> {
+        let count = self.outputs();
+        self.with(async |context| {
+            let consumer = context.get_stream("TOKENS").await?.create_consumer(OrderedConfig::default()).await?;
+            let texts = consumer.messages().await?.map(|message| String::from_utf8(message.unwrap().payload.to_vec()).unwrap());
+            Ok(tokio::time::timeout(Duration::from_secs(60), texts.take(count).collect()).await?)
+        })
+    }
+
+    fn worker(&self, scratch: &Scratch) -> Running {
+        let mut command = shipped(scratch, "nats");
+        command.env("NATS_URL", self.url()).env("ACK_WAIT", "2");
+        Running::start(command)
+    }
+}
+
+#[test]
+fn a_killed_worker_and_a_restarted_server_lose_nothing() {
+    const MESSAGES: usize = 12_000;
+    let Some(mut broker) = Broker::start("") else { return };
+    broker.publish(&(0..MESSAGES).map(|id| format!("{{\"id\":{id},\"text\":\"连接失败\"}}")).collect::<Vec<_>>());
+    let folders = [Scratch::new(), Scratch::new()];
+    let doomed = broker.worker(&folders[0]);
+    wait_until("the first outputs", || broker.outputs() > 0);
+    drop(doomed);
+    let before = broker.outputs();
+    let workers = folders.each_ref().map(|folder| broker.worker(folder));
+    wait_until("more outputs", || broker.outputs() > before + 500);
+    broker.restart();
+    wait_until("every output", || broker.outputs() >= MESSAGES);
+    workers.into_iter().for_each(Running::terminate);
+    let outputs = json_lines(&broker.read_outputs().join("\n"));
+    let mut ids: Vec<_> = outputs.iter().map(|output| output["id"].as_u64().unwrap()).collect();
+    ids.sort_unstable();
+    assert!(before < MESSAGES && ids.into_iter().eq(0..MESSAGES as u64));
+    assert_eq!(outputs[0]["tokens"], serde_json::json!(["连接", "失败"]));
+}
+
+#[test]
+fn poison_and_oversize_outputs_go_to_dead_letters() {
+    let Some(broker) = Broker::start("max_payload: 2048") else { return };
+    let large = format!("{{\"text\":\"{}\"}}", "我们的".repeat(150));
+    broker.publish(&["no JSON".into(), large.clone(), "{\"text\":\"好\"}".into()]);
+    let scratch = Scratch::new();
+    let worker = broker.worker(&scratch);
+    wait_until("the good one", || broker.outputs() == 1);
+    worker.terminate();
+    let letters = json_lines(&scratch.read("out/nats.dead.jsonl"));
+    assert_eq!([&letters[0]["text"], &letters[1]["text"]], ["no JSON", &large]);
+    assert!(letters[1]["message"] == 2 && letters[1]["reason"].as_str().unwrap().contains("payload limit"));
+    assert_eq!(json(&broker.read_outputs()[0])["tokens"][0], "好");
+    let waiting = broker.with(async |context| Ok(context.get_stream("TEXT").await?.consumer_info("qieci").await?));
+    assert_eq!((waiting.num_pending, waiting.num_ack_pending), (0, 0));
+}
+
+#[test]
+fn credentials_and_tls_are_used_and_a_refusal_ends_the_job() {
+    let scratch = Scratch::new();
+    let script = project_file("tests/make_certificates.sh");
+    assert!(Command::new("sh").arg(script).current_dir(scratch.path("")).output().unwrap().status.success(), "openssl");
+    let (certificate, key) = (scratch.path("server.pem"), scratch.path("server.key"));
+    let settings = format!("authorization {{ user: u, password: sesame }}\ntls {{ cert_file: {certificate:?}, key_file: {key:?} }}");
+    let Some(broker) = Broker::start(&settings) else { return };
+    let pipeline = |password, authority| {
+        let keys = format!("url = '{}'\nuser = 'u'\npassword = '{password}'\ntls_ca = '{authority}'", broker.url());
+        scratch.write("p.toml", format!("[source]\ntype = 'stdin'\n[sink]\ntype = 'nats'\n{keys}\nstream = 'S'\nsubject = 's'\n[job]\nsummary = 'counts'\n"));
+    };
+    pipeline("sesame", "ca.pem");
+    scratch.qieci("run p.toml", "好\n");
+    assert_eq!(json(&scratch.read("counts"))["written"], 1);
+    pipeline("wrong", "ca.pem");
+    scratch.refuses("run p.toml", "好\n", 1, &["NATS at 127.0.0.1", "authorization"]);
+    pipeline("sesame", "other.pem");
+    scratch.refuses("run p.toml", "好\n", 1, &["NATS at 127.0.0.1", "certificate"]);
+}

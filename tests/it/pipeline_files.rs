@@ -1,0 +1,91 @@
+//! `qieci run`, `qieci check`, and the pipeline files that come with qieci.
+
+use std::{fs, path::PathBuf, process::Command};
+
+use crate::support::{Running, Scratch, json, json_lines, project_file, wait_until};
+
+/// A shipped pipeline, with its output in the scratch folder.
+pub fn shipped(scratch: &Scratch, name: &str) -> Command {
+    let mut command = scratch.command(&["run", "-v"]);
+    command.arg(project_file(&format!("pipelines/{name}.toml"))).env("OUT", scratch.path("out")).env("METRICS", "0");
+    command
+}
+
+fn run_shipped(name: &str) -> (Scratch, [u64; 4]) {
+    let scratch = Scratch::new();
+    let mut job = Running::start(shipped(&scratch, name));
+    assert_eq!(job.exit_code(), 0, "{}", job.log());
+    let counts = json(&scratch.read(&format!("out/{name}.summary.json")));
+    (scratch, ["read", "written", "filtered", "dead_lettered"].map(|key| counts[key].as_u64().unwrap()))
+}
+
+#[test]
+fn the_gigaword_job_runs() {
+    let (scratch, counts) = run_shipped("gigaword");
+    assert_eq!(counts, [2, 1, 1, 0]);
+    assert!(scratch.unpacked("out/gigaword/sample_cmn_202401.txt.zst").starts_with("新 图书馆 今天 开放\n"));
+}
+
+#[test]
+fn the_microblog_job_runs() {
+    let (scratch, counts) = run_shipped("microblog");
+    assert_eq!(counts, [4, 3, 0, 1]);
+    let posts = json_lines(&scratch.unpacked("out/microblog.jsonl.zst"));
+    assert_eq!(posts[0]["tokens"], serde_json::json!(["@茶山小院", "这", "杯", "冷萃乌龙", "太", "好喝", "了", "[馋嘴]"]));
+}
+
+#[test]
+fn the_compressed_corpus_job_runs() {
+    let (scratch, counts) = run_shipped("compressed-corpus");
+    assert_eq!(counts, [4, 4, 0, 0]);
+    assert_eq!(scratch.unpacked("out/corpus/2024/b.txt.zst"), "我們 在 圖書館 學習 歷史 。\n");
+}
+
+#[test]
+fn the_log_job_runs() {
+    let scratch = Scratch::new();
+    let job = Running::start(shipped(&scratch, "log-follow"));
+    let records = || fs::read_to_string(scratch.path("out/logs.jsonl")).unwrap_or_default();
+    wait_until("three records", || records().matches('\n').count() == 3);
+    job.terminate();
+    assert!(records().lines().nth(1).unwrap().contains("OrderService.java"));
+}
+
+#[test]
+fn every_shipped_pipeline_passes_the_check() {
+    let files: Vec<PathBuf> = glob::glob(project_file("pipelines/*.toml").to_str().unwrap()).unwrap().flatten().collect();
+    let done = Scratch::new().command(&["check"]).args(&files).output().unwrap();
+    assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+    assert_eq!(String::from_utf8_lossy(&done.stdout).matches("no problems").count(), 6);
+}
+
+#[test]
+fn paths_are_relative_to_the_file_and_variables_are_expanded() {
+    let scratch = Scratch::new();
+    scratch.write("job/in.txt", "我们在学习\n");
+    scratch.write("job/user.txt", "们在\n");
+    let text = "\u{FEFF}[source]\r\npaths = ['${NAME}.txt']\r\n[segmenter]\r\nuser_dict = 'user.txt'\r\n\
+                [stages]\r\nlayout = 'protect,features+decode:2,repair'\r\nqueue = 2\r\n[sink]\r\npath = '${TO:-new/out.txt}'\r\n";
+    scratch.write("job/p.toml", text);
+    assert!(scratch.command(&["run", "job/p.toml"]).env("NAME", "in").status().unwrap().success());
+    assert_eq!(scratch.read("job/new/out.txt"), "我 们在 学习\n");
+}
+
+#[test]
+fn every_problem_is_listed_at_once_with_its_line() {
+    let scratch = Scratch::new();
+    let text = "[source]\npaths = ['absent.txt']\ninput_fromat = 'jsonl'\n[segmenter]\nlexicon = 'none.lex'\n\
+                protect = ['(']\n[stages]\nthreads = 0\n[sink]\npath = '${QIECI_UNSET}'\n[jobs]\n";
+    scratch.write("p.toml", text);
+    let expected = [
+        "p.toml: line 2: absent.txt",
+        "line 3: [source] unknown key `input_fromat`; did you mean `input_format`?",
+        "line 5: lexicon: none.lex",
+        "line 6: protect: the regex",
+        "line 8: threads: ",
+        "line 10: path: the variable QIECI_UNSET is not set",
+        "line 11: unknown section `jobs`",
+    ];
+    scratch.refuses("check p.toml", "", 2, &expected);
+    scratch.refuses("run p.toml", "", 2, &expected);
+}
