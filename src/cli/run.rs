@@ -16,5 +16,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    pipeline::run(&pipeline::read_pipeline_file(&args.pipeline, false)?)
+    let job = pipeline::read_pipeline_file(&args.pipeline, false)?;
+    job.make_folders()?;
+    pipeline::run(&job)
 }

@@ -224,7 +224,7 @@ fn write_all(mut file: &File, mut bytes: &[u8], length: &mut u64) -> io::Result<
             Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
             Ok(written) => (bytes, *length) = (&bytes[written..], *length + written as u64),
             Err(cause) if cause.kind() == io::ErrorKind::WouldBlock => {
-                { let _ = poll(&mut [PollFd::new(&file, PollFlags::OUT)], None); }
+                let _ = poll(&mut [PollFd::new(&file, PollFlags::OUT)], None);
             }
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
             Err(cause) => return Err(cause),

@@ -10,6 +10,7 @@ use crate::io::{
     paths::Shard,
     settings::Settings,
 };
+use crate::{Error, Result};
 
 pub(crate) struct Job {
     pub(crate) source: SourceSpec,
@@ -19,6 +20,17 @@ pub(crate) struct Job {
     pub(crate) writing: Writing,
     pub(crate) sink: SinkSpec,
     pub(crate) options: JobOptions,
+}
+
+impl Job {
+    /// Makes the folders of the files that the job writes, so that a pipeline file runs on a new machine.
+    pub(crate) fn make_folders(&self) -> Result<()> {
+        let output = if let SinkSpec::File(output) = &self.sink { &output.path } else { &None };
+        let files = [output, &self.options.dead_letters, &self.options.summary].into_iter().flatten();
+        files
+            .filter_map(|path| path.parent())
+            .try_for_each(|folder| std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder, cause)))
+    }
 }
 
 pub(crate) enum SourceSpec {

@@ -8,9 +8,14 @@ use crate::{Buffer, Segmenter};
 const BYTES_PER_THREAD: usize = 1 << 15;
 const SHARES_PER_THREAD: usize = 16;
 
-pub(super) fn cut_all<'t>(segmenter: &Segmenter, texts: &[&'t str], threads: Option<NonZeroUsize>) -> Vec<Vec<&'t str>> {
+pub(super) fn cut_all<'t>(
+    segmenter: &Segmenter,
+    texts: &[&'t str],
+    threads: Option<NonZeroUsize>,
+) -> Vec<Vec<&'t str>> {
     let useful = 1 + texts.iter().map(|text| text.len()).sum::<usize>() / BYTES_PER_THREAD;
-    let threads = threads.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(useful);
+    let threads =
+        threads.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(useful);
     let size = texts.len().div_ceil(threads * SHARES_PER_THREAD).max(1);
     let mut all = vec![Vec::new(); texts.len()];
     let shares = Mutex::new(texts.chunks(size).zip(all.chunks_mut(size)));

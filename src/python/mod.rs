@@ -66,7 +66,7 @@ fn run_command(python: Python, args: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("LONGEST_USER_WORD", LONGEST_USER_WORD)?;
-module.add_class::<segmenter::Cutter>()?;
+    module.add_class::<segmenter::Cutter>()?;
     module.add_function(wrap_pyfunction!(read_user_dict, module)?)?;
     module.add_function(wrap_pyfunction!(parse_user_line, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)

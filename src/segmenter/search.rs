@@ -56,21 +56,21 @@ impl Segmenter {
     }
 
     /// Every known word in `text`, overlapping or not, as a range of characters.
-#[cfg(feature = "python")]
-pub(crate) fn dictionary_words(&self, text: &str) -> Vec<(usize, usize)> {
-    let (chars, mut found) = (Chars::of(text), Vec::new());
-    let mut start = 0;
-    for run in chars.classes.chunk_by(|left, right| left.is_han() == right.is_han()) {
-        if run[0].is_han() {
-            self.known_words(text, &chars, start..start + run.len(), &mut found);
+    #[cfg(feature = "python")]
+    pub(crate) fn dictionary_words(&self, text: &str) -> Vec<(usize, usize)> {
+        let (chars, mut found) = (Chars::of(text), Vec::new());
+        let mut start = 0;
+        for run in chars.classes.chunk_by(|left, right| left.is_han() == right.is_han()) {
+            if run[0].is_han() {
+                self.known_words(text, &chars, start..start + run.len(), &mut found);
+            }
+            start += run.len();
         }
-        start += run.len();
+        let origin = chars.record(0).start;
+        found.into_iter().map(|word| (word.start - origin, word.end - origin)).collect()
     }
-    let origin = chars.record(0).start;
-    found.into_iter().map(|word| (word.start - origin, word.end - origin)).collect()
-}
 
-/// Appends the words of two characters or more in `run` that the model, a lexicon or the user has.
+    /// Appends the words of two characters or more in `run` that the model, a lexicon or the user has.
     fn known_words(&self, text: &str, chars: &Chars, run: Range<usize>, found: &mut Vec<Range<usize>>) {
         for start in run.clone() {
             let words = (start + 2..=run.end.min(start + LONGEST_EVIDENCE)).map(|end| start..end);

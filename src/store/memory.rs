@@ -28,7 +28,11 @@ const HUGE_PAGE: usize = 2 << 20;
 
 /// Pages that go back to the system when they are dropped. Huge ones make random reads of a big table faster.
 fn own_pages(length: usize) -> std::io::Result<memmap2::MmapMut> {
-    let pages = memmap2::MmapMut::map_anon(if length < HUGE_PAGE { length } else { length.next_multiple_of(HUGE_PAGE) })?;
+    let pages = memmap2::MmapMut::map_anon(if length < HUGE_PAGE {
+        length
+    } else {
+        length.next_multiple_of(HUGE_PAGE)
+    })?;
     #[cfg(target_os = "linux")]
     let _ = pages.advise(memmap2::Advice::HugePage);
     Ok(pages)

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Class, Code, EDGE, fold::{code_and_class, in_plane}};
+use super::{
+    Class, Code, EDGE,
+    fold::{code_and_class, in_plane},
+};
 
 /// Positions of padding before, between and after records: more than any feature reaches across,
 /// so that a record's result does not depend on its neighbours.
@@ -44,7 +47,10 @@ impl Chars {
 
     /// Replaces the contents with `records`, which are byte ranges of `text`.
     pub(crate) fn scan(&mut self, text: &str, records: &[Range<u32>]) {
-        let span = records.first().zip(records.last()).map_or(0..0, |(first, last)| first.start as usize..last.end as usize);
+        let span = records
+            .first()
+            .zip(records.last())
+            .map_or(0..0, |(first, last)| first.start as usize..last.end as usize);
         let length = text[span].chars().count() + PAD * (records.len() + 1);
         self.offsets.resize(length, 0);
         self.codes.resize(length, EDGE);
@@ -70,12 +76,14 @@ impl Chars {
     #[inline(always)]
     fn fill(&mut self, first: usize, text: &str, record: Range<u32>) -> usize {
         let offsets = &mut self.offsets[first..];
-        let (codes, classes) = (&mut self.codes[first..][..offsets.len()], &mut self.classes[first..][..offsets.len()]);
+        let (codes, classes) =
+            (&mut self.codes[first..][..offsets.len()], &mut self.classes[first..][..offsets.len()]);
         let (bytes, mut at, end) = (text.as_bytes(), record.start as usize, record.end as usize);
         let mut count = 0;
         while at < end && count < offsets.len() {
             offsets[count] = at as u32;
-            let four = bytes.get(at..at + 4).and_then(|four| four.try_into().ok()).map_or(0xF0, u32::from_le_bytes);
+            let four =
+                bytes.get(at..at + 4).and_then(|four| four.try_into().ok()).map_or(0xF0, u32::from_le_bytes);
             (codes[count], classes[count]) = if four & 0xF0 == 0xE0 {
                 at += 3;
                 in_plane((four << 12 | four >> 2 & 0xFC0 | four >> 16 & 0x3F) as u16)

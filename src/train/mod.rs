@@ -39,9 +39,10 @@ pub(crate) fn train(task: &Task, decoder: Decoder, words: Words) -> Result<Model
         Decoder::Generative => generative::train(task, &mut sections)?,
         Decoder::Latent => latent::train(task, &mut sections)?,
         _ => {
+            let plan = if words.is_empty() { Plan::CLOSED } else { Plan::FRESH };
             let mut draft = Draft::untrained(words);
             draft.perceptron = (decoder != Decoder::Crf).then(Vec::new);
-            joint::train(&mut draft, task, Plan::FRESH)?;
+            joint::train(&mut draft, task, plan)?;
             draft.compile(&mut sections)?;
         }
     }

@@ -4,8 +4,10 @@ use crate::support::{Scratch, corpus};
 
 /// Made-up text in which a new name and a phrase of known words both keep coming.
 fn story() -> String {
-    let openings = ["大家都认识", "昨天", "后来", "听说", "老师看见", "这时", "我们等着", "只有", "可是", "记者问"];
-    let endings = ["回到了学校", "没有说话", "正在看书", "的朋友来了", "走进房间", "很高兴", "也想去", "点了点头"];
+    let openings =
+        ["大家都认识", "昨天", "后来", "听说", "老师看见", "这时", "我们等着", "只有", "可是", "记者问"];
+    let endings =
+        ["回到了学校", "没有说话", "正在看书", "的朋友来了", "走进房间", "很高兴", "也想去", "点了点头"];
     let mut text = corpus::raw(1, 300);
     for (opening, ending) in openings.iter().flat_map(|opening| endings.map(|ending| (opening, ending))) {
         text += &format!("{opening}风无痕{ending}。\n{opening}大饥荒{ending}。\n");
@@ -35,7 +37,11 @@ fn an_adapted_model_knows_the_name_and_cuts_other_text_as_before() {
 #[test]
 fn text_without_chinese_gives_a_message_and_no_model() {
     let scratch = Scratch::new();
-    for text in [String::new(), "only English here\n".repeat(50), "これは日本語の文章ですから、使えません。\n".repeat(50)] {
+    for text in [
+        String::new(),
+        "only English here\n".repeat(50),
+        "これは日本語の文章ですから、使えません。\n".repeat(50),
+    ] {
         scratch.write("raw.txt", text);
         scratch.refuses("adapt raw.txt -o m", "", 1, &["raw.txt: there is no Chinese text"]);
     }

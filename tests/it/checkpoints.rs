@@ -6,7 +6,8 @@ use rustix::process::Signal;
 
 use crate::support::{BINARY, Running, Scratch, corpus, json, project_file, wait_until, words};
 
-const FLAGS: &str = "--checkpoint state --checkpoint-milliseconds 0 --batch-bytes 2KiB --dead-letters dead --summary counts";
+const FLAGS: &str =
+    "--checkpoint state --checkpoint-milliseconds 0 --batch-bytes 2KiB --dead-letters dead --summary counts";
 
 /// A plain and a packed input, each with bad records. Gives the unbroken run's output.
 fn with_inputs(lines: usize) -> (Scratch, String) {
@@ -61,7 +62,8 @@ fn fifty_kills_at_seeded_points_change_nothing() {
 fn a_mirrored_folder_survives_kills() {
     let (scratch, expected) = with_inputs(12_000);
     let line = format!("cut in -o out/ {FLAGS}");
-    for (name, point) in [("out/.a.txt.partial", 100_000), ("out/a.txt", 0), ("out/.b.txt.zst.partial", 9000)] {
+    for (name, point) in [("out/.a.txt.partial", 100_000), ("out/a.txt", 0), ("out/.b.txt.zst.partial", 9000)]
+    {
         let mut job = scratch.start(&line);
         wait_until(name, || job.has_ended() || length(&scratch, name) > point);
     }
@@ -128,7 +130,10 @@ fn version_1_files_are_read() {
     let scratch = Scratch::new();
     scratch.write("in.txt", "");
     for (name, line) in [("files", "cut in.txt -o out.txt"), ("follow", "cut --follow in.txt -o out.txt")] {
-        scratch.write("state/state", fs::read(project_file(&format!("fixtures/checkpoints/version-1-{name}"))).unwrap());
+        scratch.write(
+            "state/state",
+            fs::read(project_file(&format!("fixtures/checkpoints/version-1-{name}"))).unwrap(),
+        );
         scratch.refuses(&format!("{line} --checkpoint state"), "", 2, &["these have changed: ", "output"]);
     }
 }

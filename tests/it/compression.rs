@@ -15,7 +15,10 @@ fn output_is_packed_by_its_name_and_joined_archives_are_read_by_their_magic() {
         assert_eq!(scratch.unpacked(&name), "");
         scratch.qieci(&format!("cut -o {name} --level 3"), "学习历史\n");
         assert_eq!(scratch.unpacked(&name), "学习 历史\n");
-        assert_eq!(scratch.qieci("cut", fs::read(scratch.path(&name)).unwrap().repeat(3)), "学习 历史\n".repeat(3));
+        assert_eq!(
+            scratch.qieci("cut", fs::read(scratch.path(&name)).unwrap().repeat(3)),
+            "学习 历史\n".repeat(3)
+        );
     }
     scratch.refuses("cut -o out.gz --level 12", "", 2, &["gzip has the levels 0 to 9"]);
 }
@@ -47,7 +50,8 @@ fn a_cut_off_archive_fails_each_time_and_leaves_no_output() {
         let whole = fs::read(scratch.path(&name)).unwrap();
         for length in [1, whole.len() / 2, whole.len() - 1] {
             scratch.write(&name, &whole[..length]);
-            let line = format!("cut {name} -o out.txt --checkpoint {ending}{length} --dead-letters bad.jsonl");
+            let line =
+                format!("cut {name} -o out.txt --checkpoint {ending}{length} --dead-letters bad.jsonl");
             (0..2).for_each(|_| scratch.refuses(&line, "", 1, &[&name, "archive is"]));
             assert!(!scratch.has("out.txt"));
         }

@@ -33,7 +33,8 @@ fn traditional_text_is_cut_like_simplified_and_stays_as_written() {
 #[test]
 fn json_output_has_offsets_in_each_unit() {
     let scratch = Scratch::new();
-    let expected = "{\"tokens\":[{\"text\":\"北京\",\"start\":0,\"end\":6,\"kind\":\"word\"}]}\n{\"tokens\":[]}\n";
+    let expected =
+        "{\"tokens\":[{\"text\":\"北京\",\"start\":0,\"end\":6,\"kind\":\"word\"}]}\n{\"tokens\":[]}\n";
     assert_eq!(scratch.qieci("cut --output-format jsonl", "北京\n\n"), expected);
     for (unit, start, end) in [("bytes", 6, 12), ("chars", 3, 5), ("utf16", 4, 6)] {
         let line = json(&scratch.qieci(&format!("cut --output-format jsonl --offsets {unit}"), "😀\" 北京"));
@@ -61,8 +62,10 @@ fn every_layout_batch_size_and_kernel_gives_the_librarys_bytes() {
     scratch.write("user.txt", "长江大桥\n研究生\na b\n");
     scratch.write("list.txt", "生命的\n的了\n大桥研究\n");
     for decoder in ["joint", "crf", "dual-gated"] {
-        let builder = Segmenter::builder().decoder(decoder.parse().unwrap()).user_words(["长江大桥", "研究生", "a b"]);
-        let segmenter = builder.lexicon(qieci::Lexicon::open(scratch.path("list.txt")).unwrap()).build().unwrap();
+        let builder =
+            Segmenter::builder().decoder(decoder.parse().unwrap()).user_words(["长江大桥", "研究生", "a b"]);
+        let segmenter =
+            builder.lexicon(qieci::Lexicon::open(scratch.path("list.txt")).unwrap()).build().unwrap();
         let line = |line| segmenter.cut(line).iter().map(Token::text).collect::<Vec<_>>().join(" ") + "\n";
         let expected: String = text.split_terminator('\n').map(line).collect();
         for (kernel, layout) in [
@@ -73,10 +76,15 @@ fn every_layout_batch_size_and_kernel_gives_the_librarys_bytes() {
             ("portable", "--layout protect:2,features,decode:3,repair --batch-bytes 4KiB"),
             ("fastest", "--layout protect+features,decode+repair:2 --batch-bytes 1MiB"),
         ] {
-            let line = format!("cut in.txt --user-dict user.txt --lexicon list.txt --decoder {decoder} {layout}");
+            let line =
+                format!("cut in.txt --user-dict user.txt --lexicon list.txt --decoder {decoder} {layout}");
             let output = scratch.command(&words(&line)).env("QIECI_KERNEL", kernel).output().unwrap();
             let found = String::from_utf8(output.stdout).unwrap();
-            assert_eq!(found.lines().zip(expected.lines()).find(|(found, wanted)| found != wanted), None, "{line}");
+            assert_eq!(
+                found.lines().zip(expected.lines()).find(|(found, wanted)| found != wanted),
+                None,
+                "{line}"
+            );
             assert_eq!(found.len(), expected.len(), "{line}");
         }
     }

@@ -7,7 +7,10 @@ use crate::support::{BINARY, Scratch, json, json_lines};
 #[test]
 fn each_bad_record_keeps_its_bytes_place_and_reason_and_the_counts_add_up() {
     let scratch = Scratch::new();
-    let (deep, long) = (format!("{{\"text\":\"\",\"a\":{}", "[".repeat(200)), format!("{{\"text\":\"{}\"}}", "a".repeat(400)));
+    let (deep, long) = (
+        format!("{{\"text\":\"\",\"a\":{}", "[".repeat(200)),
+        format!("{{\"text\":\"{}\"}}", "a".repeat(400)),
+    );
     let bad: [(&[u8], &str); 6] = [
         (b"{\"text\":\"\xFF\"}", "invalid UTF-8"),
         (b"{\"text\":", "invalid JSON"),
@@ -33,13 +36,17 @@ fn each_bad_record_keeps_its_bytes_place_and_reason_and_the_counts_add_up() {
         assert_eq!(STANDARD.decode(letter["raw_base64"].as_str().unwrap()).unwrap(), record);
     }
     let counts = json(&scratch.read("counts"));
-    assert_eq!([&counts["read"], &counts["written"], &counts["filtered"], &counts["dead_lettered"]], [12, 6, 0, 6]);
+    assert_eq!(
+        [&counts["read"], &counts["written"], &counts["filtered"], &counts["dead_lettered"]],
+        [12, 6, 0, 6]
+    );
 }
 
 #[test]
 fn a_huge_record_is_kept_in_parts() {
     let (scratch, huge) = (Scratch::new(), "0123456789".repeat(300_000));
-    let output = scratch.qieci("cut --max-record-bytes 1MiB --dead-letters dead", format!("好\n{huge}\n好\n"));
+    let output =
+        scratch.qieci("cut --max-record-bytes 1MiB --dead-letters dead", format!("好\n{huge}\n好\n"));
     assert_eq!(output, "好\n\n好\n");
     let parts = json_lines(&scratch.read("dead"));
     let bytes = parts.iter().flat_map(|part| STANDARD.decode(part["raw_base64"].as_str().unwrap()).unwrap());

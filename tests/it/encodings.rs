@@ -20,7 +20,10 @@ fn every_encoding_gives_the_clean_files_result_and_says_what_it_assumed() {
             (BIG5.encode(&windows).0.into(), "qieci: in.txt: not UTF-8; reading it as Big5\n"),
         ] {
             scratch.write("in.txt", saved);
-            assert_eq!(scratch.run(&["cut", "in.txt", "--output-format", format], ""), (0, expected.clone(), note.into()));
+            assert_eq!(
+                scratch.run(&["cut", "in.txt", "--output-format", format], ""),
+                (0, expected.clone(), note.into())
+            );
         }
     }
 }

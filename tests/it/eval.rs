@@ -15,7 +15,12 @@ fn the_figures_are_those_of_counting_by_hand() {
     for (key, value) in expected.into_iter().chain([("iv_recall", 100.0), ("consistency", 0.0)]) {
         assert!((figures[key].as_f64().unwrap() - value).abs() < 1e-9, "{key}: {figures}");
     }
-    assert!(scratch.qieci("eval gold.txt", "").lines().any(|line| line.starts_with("F1") && line.ends_with("72.73")));
+    assert!(
+        scratch
+            .qieci("eval gold.txt", "")
+            .lines()
+            .any(|line| line.starts_with("F1") && line.ends_with("72.73"))
+    );
     assert_eq!(json(&scratch.qieci("eval gold.txt --json --decoder dual", ""))["agree_within_100"], 100.0);
 }
 

@@ -16,13 +16,16 @@ fn follow(scratch: &Scratch, flags: &str) -> Running {
 
 fn append(scratch: &Scratch, name: &str, bytes: impl AsRef<[u8]>) {
     fs::create_dir_all(scratch.path("logs")).unwrap();
-    let mut file = File::options().create(true).append(true).open(scratch.path(&format!("logs/{name}"))).unwrap();
+    let mut file =
+        File::options().create(true).append(true).open(scratch.path(&format!("logs/{name}"))).unwrap();
     file.write_all(bytes.as_ref()).unwrap();
 }
 
 #[track_caller]
 fn expect(scratch: &Scratch, lines: &str) {
-    let (count, output) = (lines.matches('\n').count(), || String::from_utf8_lossy(&fs::read(scratch.path("out")).unwrap()).into_owned());
+    let (count, output) = (lines.matches('\n').count(), || {
+        String::from_utf8_lossy(&fs::read(scratch.path("out")).unwrap()).into_owned()
+    });
     wait_until(lines, || output().matches('\n').count() >= count);
     assert_eq!(output(), lines);
 }
@@ -114,7 +117,11 @@ fn a_hundred_rotations_with_kills_lose_and_repeat_nothing() {
             }
         }
         let rotated = format!("app.log-{rotation:03}");
-        if random.bool() { rename(&scratch, "app.log", &rotated) } else { copy_and_truncate(&scratch, &rotated) }
+        if random.bool() {
+            rename(&scratch, "app.log", &rotated)
+        } else {
+            copy_and_truncate(&scratch, &rotated)
+        }
     }
     drop(job);
     let job = start();

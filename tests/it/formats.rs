@@ -11,24 +11,43 @@ fn fixture(name: &str) -> Vec<u8> {
 #[test]
 fn json_lines_keep_every_other_byte() {
     let scratch = Scratch::new();
-    let record = r#"{"id": 12345678901234567890123, "x":1.50,"text":"学习\u5386史","user":{"bio":"喜欢读书"}"#;
+    let record =
+        r#"{"id": 12345678901234567890123, "x":1.50,"text":"学习\u5386史","user":{"bio":"喜欢读书"}"#;
     let line = format!("{record}}}\r\n\n");
-    assert_eq!(scratch.qieci("cut --input-format jsonl", &line), format!("{record},\"tokens\":[\"学习\",\"历史\"]}}\n"));
-    let both = scratch.qieci("cut --input-format jsonl --field text --field user.bio --tokens-field cut", &line);
+    assert_eq!(
+        scratch.qieci("cut --input-format jsonl", &line),
+        format!("{record},\"tokens\":[\"学习\",\"历史\"]}}\n")
+    );
+    let both =
+        scratch.qieci("cut --input-format jsonl --field text --field user.bio --tokens-field cut", &line);
     assert_eq!(json_lines(&both)[0]["cut"], value!({"text": ["学习", "历史"], "user.bio": ["喜欢", "读书"]}));
     assert_eq!(scratch.qieci("cut --input-format jsonl --output-format text", &line), "学习 历史\n");
-    scratch.refuses("cut --input-format jsonl", r#"{"text":"好","tokens":1}"#, 1, &["line 1", "--tokens-field"]);
+    scratch.refuses(
+        "cut --input-format jsonl",
+        r#"{"text":"好","tokens":1}"#,
+        1,
+        &["line 1", "--tokens-field"],
+    );
 }
 
 #[test]
 fn csv_and_tsv_are_read_by_column_name() {
     let scratch = Scratch::new();
-    let expected = [value!({"id": "1", "正文": "学习,\"历史\"\n好", "tokens": ["学习", ",", "\"", "历史", "\"", "好"]})];
+    let expected =
+        [value!({"id": "1", "正文": "学习,\"历史\"\n好", "tokens": ["学习", ",", "\"", "历史", "\"", "好"]})];
     for (format, sign) in [("csv", ','), ("csv", ';'), ("tsv", '\t')] {
         let table = format!("\u{FEFF}id{sign}正文\r\n1{sign}\"学习,\"\"历史\"\"\r\n好\"\r\n");
-        assert_eq!(json_lines(&scratch.qieci(&format!("cut --input-format {format} --field 正文"), table)), expected);
+        assert_eq!(
+            json_lines(&scratch.qieci(&format!("cut --input-format {format} --field 正文"), table)),
+            expected
+        );
     }
-    scratch.refuses("cut --input-format csv", "id,body\n1,好\n", 1, &["line 1", "no column \"text\"", "id, body"]);
+    scratch.refuses(
+        "cut --input-format csv",
+        "id,body\n1,好\n",
+        1,
+        &["line 1", "no column \"text\"", "id, body"],
+    );
     scratch.refuses("cut --input-format csv", "id,text\n1,\"好\n好\"\n2,好,好\n", 1, &["line 4", "3 fields"]);
 }
 
@@ -37,7 +56,10 @@ fn gigaword_is_rejoined_decoded_and_filtered_by_type() {
     let scratch = Scratch::new();
     let line = "cut --input-format gigaword --doc-type story --summary counts.json";
     let documents = json_lines(&scratch.qieci(line, fixture("gigaword/sample_cmn_202401.gz")));
-    assert_eq!(documents.iter().map(|document| &document["id"]).collect::<Vec<_>>(), ["SMP_CMN_20240102.0001"]);
+    assert_eq!(
+        documents.iter().map(|document| &document["id"]).collect::<Vec<_>>(),
+        ["SMP_CMN_20240102.0001"]
+    );
     let tokens = documents[0]["tokens"]["text"].as_array().unwrap();
     assert!(tokens.contains(&value!("图书馆")) && tokens.contains(&value!("&")), "{tokens:?}");
     let counts = &json_lines(&scratch.read("counts.json"))[0];
@@ -47,14 +69,19 @@ fn gigaword_is_rejoined_decoded_and_filtered_by_type() {
 #[test]
 fn sogou_documents_keep_bare_signs_paragraphs_and_empty_content() {
     let document = |id, content| {
-        format!("<doc>\n<url>http://a.example/?b&c</url>\n<docno>{id}</docno>\n<contenttitle>学习历史</contenttitle>\n<content>{content}</content>\n</doc>\n")
+        format!(
+            "<doc>\n<url>http://a.example/?b&c</url>\n<docno>{id}</docno>\n<contenttitle>学习历史</contenttitle>\n<content>{content}</content>\n</doc>\n"
+        )
     };
     let text = document(1, "我们&他们\u{E40C}喜欢读书") + &document(2, "");
     let (scratch, saved) = (Scratch::new(), encoding_rs::GB18030.encode(&text).0);
     let lines = scratch.qieci("cut --input-format sogou --output-format text", &saved);
     assert_eq!(lines, "学习 历史\n我们 & 他们\n喜欢 读书\n学习 历史\n");
     let documents = json_lines(&scratch.qieci("cut --input-format sogou", &saved));
-    assert_eq!([&documents[1]["id"], &documents[1]["url"], &documents[1]["content"]], ["2", "http://a.example/?b&c", ""]);
+    assert_eq!(
+        [&documents[1]["id"], &documents[1]["url"], &documents[1]["content"]],
+        ["2", "http://a.example/?b&c", ""]
+    );
 }
 
 #[test]

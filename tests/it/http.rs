@@ -29,7 +29,9 @@ impl Server {
     /// Sends a request that says its body has `length` bytes.
     fn open(&self, head: &str, length: usize, body: &[u8]) -> TcpStream {
         let (target, headers) = head.split_once('\n').unwrap_or((head, "X: y"));
-        let head = format!("{target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n{headers}\r\nContent-Length: {length}\r\n\r\n");
+        let head = format!(
+            "{target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n{headers}\r\nContent-Length: {length}\r\n\r\n"
+        );
         let mut stream = TcpStream::connect(&self.address).unwrap();
         stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
         stream
@@ -84,7 +86,12 @@ fn a_bad_post_is_refused_with_its_reason_and_counted() {
     assert_eq!(server.ask("POST /cut", "好\n好\n").0, 200);
     assert_eq!(server.ask("GET /healthz", ""), (200, "ok\n".into()));
     let metrics = server.ask("GET /metrics", "").1;
-    for sample in ["records_read_total 2\n", "errors_total{kind=\"request\"} 1\n", "queue_depth{stage=\"sink\"}", "latency_seconds_count"] {
+    for sample in [
+        "records_read_total 2\n",
+        "errors_total{kind=\"request\"} 1\n",
+        "queue_depth{stage=\"sink\"}",
+        "latency_seconds_count",
+    ] {
         assert!(metrics.contains(&format!("\nqieci_{sample}")), "{sample}: {metrics}");
     }
 }
@@ -94,7 +101,10 @@ fn a_token_is_asked_of_posts() {
     let scratch = Scratch::new();
     let server = Server::start(&scratch, "--token sesame");
     let status = |header| server.ask(&format!("POST /cut\n{header}"), "").0;
-    assert_eq!(["X: y", "Authorization: Bearer sesam", "Authorization: Bearer sesame"].map(status), [401, 401, 200]);
+    assert_eq!(
+        ["X: y", "Authorization: Bearer sesam", "Authorization: Bearer sesame"].map(status),
+        [401, 401, 200]
+    );
 }
 
 #[test]
@@ -126,7 +136,11 @@ fn the_source_answers_only_after_the_sink_has_the_records() {
         assert_eq!(scratch.read("out/http-logs.dead.jsonl").lines().count(), round);
     }
     server.job.terminate();
-    assert!(scratch.read("out/http-logs.jsonl").starts_with("{\"message\":\"连接失败\",\"tokens\":[\"连接\",\"失败\"]}\n"));
+    assert!(
+        scratch
+            .read("out/http-logs.jsonl")
+            .starts_with("{\"message\":\"连接失败\",\"tokens\":[\"连接\",\"失败\"]}\n")
+    );
 }
 
 #[cfg(target_os = "linux")]
@@ -144,5 +158,7 @@ fn any_job_can_serve_metrics() {
     let scratch = Scratch::new();
     let mut server = Server::of(scratch.start("cut -v --metrics 0"));
     server.job.child.stdin.as_mut().unwrap().write_all("好\n".as_bytes()).unwrap();
-    wait_until("the count", || server.ask("GET /metrics", "").1.contains("qieci_bytes_total{direction=\"in\"} 4\n"));
+    wait_until("the count", || {
+        server.ask("GET /metrics", "").1.contains("qieci_bytes_total{direction=\"in\"} 4\n")
+    });
 }

@@ -4,7 +4,9 @@ use crate::support::Scratch;
 
 fn with_tree() -> Scratch {
     let scratch = Scratch::new();
-    for (name, text) in [("b.txt", "二"), ("a.txt", "一\n"), ("sub/c.txt", "三\n"), (".hidden", "零\n"), ("z.log", "")] {
+    for (name, text) in
+        [("b.txt", "二"), ("a.txt", "一\n"), ("sub/c.txt", "三\n"), (".hidden", "零\n"), ("z.log", "")]
+    {
         scratch.write(&format!("in/{name}"), text);
     }
     scratch
@@ -30,7 +32,8 @@ fn shards_share_the_files_out_however_they_are_counted() {
 fn a_mirrored_folder_has_a_file_for_each_input() {
     let scratch = with_tree();
     scratch.qieci("cut in -o out/ --output-suffix .gz", "");
-    let outputs = ["a.txt", "b.txt", "sub/c.txt", "z.log"].map(|name| scratch.unpacked(&format!("out/{name}.gz")));
+    let outputs =
+        ["a.txt", "b.txt", "sub/c.txt", "z.log"].map(|name| scratch.unpacked(&format!("out/{name}.gz")));
     assert_eq!(outputs, ["一\n", "二\n", "三\n", ""]);
 }
 
@@ -39,7 +42,13 @@ fn an_output_that_would_overwrite_an_input_or_another_output_is_refused_first() 
     let scratch = with_tree();
     scratch.write("other/a.txt", "五\n");
     std::os::unix::fs::symlink("in/a.txt", scratch.path("link")).unwrap();
-    for line in ["in -o in/", "in/a.txt -o link", "in other -o out/", "in -o out --dead-letters out", "in --summary in/b.txt"] {
+    for line in [
+        "in -o in/",
+        "in/a.txt -o link",
+        "in other -o out/",
+        "in -o out --dead-letters out",
+        "in --summary in/b.txt",
+    ] {
         scratch.refuses(&format!("cut {line}"), "", 2, &["would overwrite"]);
     }
     assert!(!scratch.has("out") && scratch.read("in/a.txt") == "一\n");

@@ -45,7 +45,10 @@ fn a_used_buffer_gives_what_a_new_one_does() {
         let same = |texts: Vec<String>| {
             let mut buffer = Buffer::default();
             for text in &texts {
-                prop_assert_eq!(segmenter.cut_with(text, &mut buffer).collect::<Vec<_>>(), segmenter.cut(text));
+                prop_assert_eq!(
+                    segmenter.cut_with(text, &mut buffer).collect::<Vec<_>>(),
+                    segmenter.cut(text)
+                );
             }
             Ok(())
         };

@@ -27,7 +27,11 @@ fn version_1_files_cut_as_they_did() {
         let model = Model::from_bytes(&frozen(name)).unwrap();
         for decoder in decoders {
             let builder = Segmenter::builder().model(model.clone()).decoder(decoder.parse().unwrap());
-            assert_eq!(cut_by(builder.clone(), "客人在茶馆喝龙井茶。"), "客人|在|茶馆|喝|龙井茶|。", "{decoder}");
+            assert_eq!(
+                cut_by(builder.clone(), "客人在茶馆喝龙井茶。"),
+                "客人|在|茶馆|喝|龙井茶|。",
+                "{decoder}"
+            );
             let segmenter = builder.confidence(true).build().unwrap();
             let covers = |text: String| check_cover(&text, &segmenter.cut(&text));
             TestRunner::new(seeded(200)).run(&corpus::any_text(), covers).unwrap();
@@ -60,7 +64,8 @@ fn damage_behind_a_matching_checksum_causes_no_panic_or_hang() {
         let mut opened = 0;
         for _ in 0..150 {
             let mut bad = good.clone();
-            (0..20).for_each(|_| bad[used[random.usize(..used.len())] + random.usize(..2) - 1] = random.u8(..));
+            (0..20)
+                .for_each(|_| bad[used[random.usize(..used.len())] + random.usize(..2) - 1] = random.u8(..));
             let checksum = xxhash_rust::xxh3::xxh3_64(&bad[32..]);
             bad[24..32].copy_from_slice(&checksum.to_le_bytes());
             let Ok(model) = Model::from_bytes(&bad) else { continue };

@@ -41,7 +41,17 @@ impl Broker {
     fn restart(&mut self) {
         self.server = None;
         let mut command = Broker::command();
-        command.current_dir(self.store.path("")).args(["-c", "server.conf", "-js", "-sd", ".", "-a", "127.0.0.1", "-p", &self.port]);
+        command.current_dir(self.store.path("")).args([
+            "-c",
+            "server.conf",
+            "-js",
+            "-sd",
+            ".",
+            "-a",
+            "127.0.0.1",
+            "-p",
+            &self.port,
+        ]);
         let server = self.server.insert(Running::start(command));
         self.port = server.logged("client connections on 127.0.0.1:");
         server.logged("Server is ready");
@@ -52,28 +62,46 @@ impl Broker {
     }
 
     fn with<T>(&self, work: impl AsyncFnOnce(jetstream::Context) -> Result<T, async_nats::Error>) -> T {
-        self.runtime.block_on(async { work(jetstream::new(async_nats::connect(self.url()).await?)).await }).unwrap()
+        self.runtime
+            .block_on(async { work(jetstream::new(async_nats::connect(self.url()).await?)).await })
+            .unwrap()
     }
 
     fn publish(&self, messages: &[String]) {
         self.with(async |context| {
-            context.get_or_create_stream(Config { name: "TEXT".into(), subjects: vec!["text.raw".into()], ..Config::default() }).await?;
+            context
+                .get_or_create_stream(Config {
+                    name: "TEXT".into(),
+                    subjects: vec!["text.raw".into()],
+                    ..Config::default()
+                })
+                .await?;
             for some in messages.chunks(500) {
-                try_join_all(some.iter().map(async |text| context.publish("text.raw", text.clone().into()).await?.await)).await?;
+                try_join_all(
+                    some.iter()
+                        .map(async |text| context.publish("text.raw", text.clone().into()).await?.await),
+                )
+                .await?;
             }
             Ok(())
         });
     }
 
     fn outputs(&self) -> usize {
-        self.with(async |context| Ok(context.get_stream("TOKENS").await.map_or(0, |stream| stream.cached_info().state.messages))) as usize
+        self.with(async |context| {
+            Ok(context.get_stream("TOKENS").await.map_or(0, |stream| stream.cached_info().state.messages))
+        }) as usize
     }
 
     fn read_outputs(&self) -> Vec<String> {
         let count = self.outputs();
         self.with(async |context| {
-            let consumer = context.get_stream("TOKENS").await?.create_consumer(OrderedConfig::default()).await?;
-            let texts = consumer.messages().await?.map(|message| String::from_utf8(message.unwrap().payload.to_vec()).unwrap());
+            let consumer =
+                context.get_stream("TOKENS").await?.create_consumer(OrderedConfig::default()).await?;
+            let texts = consumer
+                .messages()
+                .await?
+                .map(|message| String::from_utf8(message.unwrap().payload.to_vec()).unwrap());
             Ok(tokio::time::timeout(Duration::from_secs(60), texts.take(count).collect()).await?)
         })
     }
@@ -89,7 +117,9 @@ impl Broker {
 fn a_killed_worker_and_a_restarted_server_lose_nothing() {
     const MESSAGES: usize = 12_000;
     let Some(mut broker) = Broker::start("") else { return };
-    broker.publish(&(0..MESSAGES).map(|id| format!("{{\"id\":{id},\"text\":\"连接失败\"}}")).collect::<Vec<_>>());
+    broker.publish(
+        &(0..MESSAGES).map(|id| format!("{{\"id\":{id},\"text\":\"连接失败\"}}")).collect::<Vec<_>>(),
+    );
     let folders = [Scratch::new(), Scratch::new()];
     let doomed = broker.worker(&folders[0]);
     wait_until("the first outputs", || broker.outputs() > 0);
@@ -120,7 +150,8 @@ fn poison_and_oversize_outputs_go_to_dead_letters() {
     assert_eq!([&letters[0]["text"], &letters[1]["text"]], ["no JSON", &large]);
     assert!(letters[1]["message"] == 2 && letters[1]["reason"].as_str().unwrap().contains("payload limit"));
     assert_eq!(json(&broker.read_outputs()[0])["tokens"][0], "好");
-    let waiting = broker.with(async |context| Ok(context.get_stream("TEXT").await?.consumer_info("qieci").await?));
+    let waiting =
+        broker.with(async |context| Ok(context.get_stream("TEXT").await?.consumer_info("qieci").await?));
     assert_eq!((waiting.num_pending, waiting.num_ack_pending), (0, 0));
 }
 
@@ -128,12 +159,18 @@ fn poison_and_oversize_outputs_go_to_dead_letters() {
 fn credentials_and_tls_are_used_and_a_refusal_ends_the_job() {
     let scratch = Scratch::new();
     let script = project_file("tests/make_certificates.sh");
-    assert!(Command::new("sh").arg(script).current_dir(scratch.path("")).output().unwrap().status.success(), "openssl");
+    assert!(
+        Command::new("sh").arg(script).current_dir(scratch.path("")).output().unwrap().status.success(),
+        "openssl"
+    );
     let (certificate, key) = (scratch.path("server.pem"), scratch.path("server.key"));
-    let settings = format!("authorization {{ user: u, password: sesame }}\ntls {{ cert_file: {certificate:?}, key_file: {key:?} }}");
+    let settings = format!(
+        "authorization {{ user: u, password: sesame }}\ntls {{ cert_file: {certificate:?}, key_file: {key:?} }}"
+    );
     let Some(broker) = Broker::start(&settings) else { return };
     let pipeline = |password, authority| {
-        let keys = format!("url = '{}'\nuser = 'u'\npassword = '{password}'\ntls_ca = '{authority}'", broker.url());
+        let keys =
+            format!("url = '{}'\nuser = 'u'\npassword = '{password}'\ntls_ca = '{authority}'", broker.url());
         scratch.write("p.toml", format!("[source]\ntype = 'stdin'\n[sink]\ntype = 'nats'\n{keys}\nstream = 'S'\nsubject = 's'\n[job]\nsummary = 'counts'\n"));
     };
     pipeline("sesame", "ca.pem");

@@ -7,7 +7,10 @@ use crate::support::{Running, Scratch, json, json_lines, project_file, wait_unti
 /// A shipped pipeline, with its output in the scratch folder.
 pub fn shipped(scratch: &Scratch, name: &str) -> Command {
     let mut command = scratch.command(&["run", "-v"]);
-    command.arg(project_file(&format!("pipelines/{name}.toml"))).env("OUT", scratch.path("out")).env("METRICS", "0");
+    command
+        .arg(project_file(&format!("pipelines/{name}.toml")))
+        .env("OUT", scratch.path("out"))
+        .env("METRICS", "0");
     command
 }
 
@@ -31,7 +34,10 @@ fn the_microblog_job_runs() {
     let (scratch, counts) = run_shipped("microblog");
     assert_eq!(counts, [4, 3, 0, 1]);
     let posts = json_lines(&scratch.unpacked("out/microblog.jsonl.zst"));
-    assert_eq!(posts[0]["tokens"], serde_json::json!(["@茶山小院", "这", "杯", "冷萃乌龙", "太", "好喝", "了", "[馋嘴]"]));
+    assert_eq!(
+        posts[0]["tokens"],
+        serde_json::json!(["@茶山小院", "这", "杯", "冷萃乌龙", "太", "好喝", "了", "[馋嘴]"])
+    );
 }
 
 #[test]
@@ -53,7 +59,8 @@ fn the_log_job_runs() {
 
 #[test]
 fn every_shipped_pipeline_passes_the_check() {
-    let files: Vec<PathBuf> = glob::glob(project_file("pipelines/*.toml").to_str().unwrap()).unwrap().flatten().collect();
+    let files: Vec<PathBuf> =
+        glob::glob(project_file("pipelines/*.toml").to_str().unwrap()).unwrap().flatten().collect();
     let done = Scratch::new().command(&["check"]).args(&files).output().unwrap();
     assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
     assert_eq!(String::from_utf8_lossy(&done.stdout).matches("no problems").count(), 6);

@@ -33,14 +33,16 @@ const PROTECTED: &[(Rule, TokenKind, &str)] = &[
 ];
 
 fn has_token(segmenter: &Segmenter, marked: &str, kind: TokenKind) -> bool {
-    let (text, span) = (marked.replace(['{', '}'], ""), marked.find('{').unwrap()..marked.find('}').unwrap() - 1);
+    let (text, span) =
+        (marked.replace(['{', '}'], ""), marked.find('{').unwrap()..marked.find('}').unwrap() - 1);
     segmenter.cut(&text).iter().any(|token| token.range() == span && token.kind() == kind)
 }
 
 #[test]
 fn each_rule_keeps_its_tokens_whole_and_names_them() {
     let segmenter = Segmenter::builder().build().unwrap();
-    let missed: Vec<_> = PROTECTED.iter().filter(|(_, kind, text)| !has_token(&segmenter, text, *kind)).collect();
+    let missed: Vec<_> =
+        PROTECTED.iter().filter(|(_, kind, text)| !has_token(&segmenter, text, *kind)).collect();
     assert!(missed.is_empty(), "{missed:?}");
 }
 
@@ -78,7 +80,10 @@ fn numerals_are_split_from_quantifiers_as_the_corpus_does() {
 fn users_add_regexes_and_emoticons_and_switch_rules_off() {
     let scratch = Scratch::new();
     scratch.write("faces.txt", "<(好)>\n");
-    assert_eq!(scratch.qieci(r"cut --protect 工单\d+号 --emoticons faces.txt", "见工单42号<(好)>"), "见 工单42号 <(好)>\n");
+    assert_eq!(
+        scratch.qieci(r"cut --protect 工单\d+号 --emoticons faces.txt", "见工单42号<(好)>"),
+        "见 工单42号 <(好)>\n"
+    );
     assert_eq!(scratch.qieci("cut --disable-rule mention,url", "@我们的"), "@ 我们 的\n");
     assert_eq!(scratch.qieci("cut --no-rules", "[我们]"), "[ 我们 ]\n");
     scratch.refuses("cut --protect (", "", 2, &["unclosed group"]);

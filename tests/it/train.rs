@@ -17,13 +17,18 @@ fn every_decoder_learns_reproducibly_and_respects_protected_spans() {
     scratch.write("user.txt", "们今\n");
     for decoder in ["crf", "perceptron", "joint", "dual", "generative", "latent"] {
         let train = |seed: u32, name: &str| {
-            let line = format!("train train.txt --closed --decoder {decoder} --dev dev.txt --seed {seed} -o {name}");
+            let line =
+                format!("train train.txt --closed --decoder {decoder} --dev dev.txt --seed {seed} -o {name}");
             assert!(scratch.qieci(&line, "").starts_with("dev F1 100.00"), "{decoder}");
             fs::read(scratch.path(name)).unwrap()
         };
         assert!(train(1, "a") == train(1, "b") && train(1, "a") != train(2, "b"), "{decoder}");
-        let output = scratch.qieci("cut --model a --user-dict user.txt --lexicon user.txt", "他们今天看书http://a.cn/b");
-        assert!(output.starts_with("他 们今 天") && output.ends_with(" http://a.cn/b\n"), "{decoder}: {output}");
+        let output = scratch
+            .qieci("cut --model a --user-dict user.txt --lexicon user.txt", "他们今天看书http://a.cn/b");
+        assert!(
+            output.starts_with("他 们今 天") && output.ends_with(" http://a.cn/b\n"),
+            "{decoder}: {output}"
+        );
     }
 }
 
@@ -44,7 +49,8 @@ fn every_decoder_reads_a_lexicon_as_features() {
     for decoder in ["crf", "perceptron", "joint", "generative", "latent"] {
         let words = if matches!(decoder, "generative" | "latent") { "" } else { "--words few.txt" };
         scratch.qieci(&format!("train train.txt --decoder {decoder} --lexicon list.txt {words} -o m"), "");
-        let (without, with) = (scratch.f1("dev.txt --model m"), scratch.f1("dev.txt --model m --lexicon list.txt"));
+        let (without, with) =
+            (scratch.f1("dev.txt --model m"), scratch.f1("dev.txt --model m --lexicon list.txt"));
         assert!(with > without + 20.0, "{decoder}: {without} without, {with} with");
     }
 }
@@ -53,7 +59,12 @@ fn every_decoder_reads_a_lexicon_as_features() {
 fn a_missing_decoder_is_explained() {
     let scratch = with_corpus();
     scratch.qieci("train train.txt --closed --decoder crf -o m", "");
-    scratch.refuses("cut --model m --decoder latent", "", 2, &["it has crf", "qieci train CORPUS --decoder latent"]);
+    scratch.refuses(
+        "cut --model m --decoder latent",
+        "",
+        2,
+        &["it has crf", "qieci train CORPUS --decoder latent"],
+    );
 }
 
 #[test]
@@ -65,7 +76,8 @@ fn a_corpus_gives_the_same_model_however_it_is_distributed() {
         fs::read(scratch.path("m")).unwrap()
     };
     let row = |(word, number)| format!("{number}\t{word}{}\n", "\t_".repeat(8));
-    let conllu: String = text.lines().map(|line| line.split(' ').zip(1..).map(row).collect::<String>() + "\n").collect();
+    let conllu: String =
+        text.lines().map(|line| line.split(' ').zip(1..).map(row).collect::<String>() + "\n").collect();
     let expected = model(text.as_bytes());
     for saved in [
         text.replace(' ', "\u{3000}").replace('\n', "\r\n\r\n").into_bytes(),
@@ -91,7 +103,10 @@ fn a_bad_corpus_or_output_is_refused() {
 fn fine_tuning_on_partly_segmented_lines_learns_them_and_keeps_the_rest() {
     let scratch = Scratch::new();
     let line = |start| format!("{{{start}}} 心房颤动 {{以后需要休息。}}\n");
-    scratch.write("few.txt", ["病人出现", "他得了", "医生发现", "老人有过", "检查提示"].map(line).concat().repeat(4));
+    scratch.write(
+        "few.txt",
+        ["病人出现", "他得了", "医生发现", "老人有过", "检查提示"].map(line).concat().repeat(4),
+    );
     scratch.qieci("train few.txt --corpus-format partial --from default -o tuned", "");
     assert_eq!(scratch.qieci("cut", "如何治疗心房颤动"), "如何 治疗 心房 颤动\n");
     assert_eq!(scratch.qieci("cut --model tuned", "如何治疗心房颤动"), "如何 治疗 心房颤动\n");

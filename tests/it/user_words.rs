@@ -20,7 +20,11 @@ fn a_user_word_wins_whatever_it_holds() {
         (&["5号线路"], "6号线路", "6|号|线路"),
     ] {
         for decoder in [Decoder::Crf, Decoder::Perceptron, Decoder::Joint, Decoder::Dual] {
-            assert_eq!(cut_by(Segmenter::builder().decoder(decoder).user_words(words), text), expected, "{decoder}");
+            assert_eq!(
+                cut_by(Segmenter::builder().decoder(decoder).user_words(words), text),
+                expected,
+                "{decoder}"
+            );
         }
     }
     assert_eq!(cut_by(Segmenter::builder().user_split(["图书", "馆"]), "去图书馆"), "去|图书|馆");
@@ -29,7 +33,8 @@ fn a_user_word_wins_whatever_it_holds() {
 #[test]
 fn a_user_word_changes_nothing_where_it_does_not_occur() {
     let plain = Segmenter::builder().build().unwrap();
-    let with_words = Segmenter::builder().user_words(["南京市长江路", "研究生院", "http://x.y/zzz"]).build().unwrap();
+    let with_words =
+        Segmenter::builder().user_words(["南京市长江路", "研究生院", "http://x.y/zzz"]).build().unwrap();
     let same = |text: String| {
         prop_assert_eq!(plain.cut(&text), with_words.cut(&text));
         Ok(())
@@ -42,7 +47,8 @@ fn dictionaries_load_as_jiebas_users_wrote_them() {
     let scratch = Scratch::new();
     scratch.write("a.txt", "\u{FEFF}们在 5 n\r\n\r\nOpen Day\t3\tnz\r\n");
     scratch.write("b.txt", encoding_rs::GBK.encode("图书馆\t图书 馆\n办公室 0\n").0);
-    let output = scratch.qieci("cut --user-dict a.txt --user-dict b.txt --separator /", "我们在图书馆办open day\n办公室");
+    let output = scratch
+        .qieci("cut --user-dict a.txt --user-dict b.txt --separator /", "我们在图书馆办open day\n办公室");
     assert_eq!(output, "我/们在/图书/馆/办/open day\n办公/室\n");
     scratch.write("long.txt", format!("好\n{}\n", "长".repeat(257)));
     scratch.refuses("cut --user-dict long.txt", "", 1, &["long.txt: line 2", "limit is 256"]);
@@ -54,8 +60,13 @@ fn explain_names_what_made_each_cut() {
     let scratch = Scratch::new();
     scratch.write("user.txt", "们在\n");
     scratch.write("list.txt", "缓释片\n");
-    let table = scratch.qieci("explain --user-dict user.txt --lexicon list.txt 我们在学习历史@小王:医生开了布洛芬缓释片", "");
-    for (token, cause) in [("们在", "user word"), ("学习", "model score +"), ("@小王", "rule mention"), ("缓释片", "lexicon")] {
+    let table = scratch.qieci(
+        "explain --user-dict user.txt --lexicon list.txt 我们在学习历史@小王:医生开了布洛芬缓释片",
+        "",
+    );
+    for (token, cause) in
+        [("们在", "user word"), ("学习", "model score +"), ("@小王", "rule mention"), ("缓释片", "lexicon")]
+    {
         let row = table.lines().find(|row| row.split('\t').next().unwrap().ends_with(token));
         assert!(row.is_some_and(|row| row.contains(cause)), "{token}: {table}");
     }

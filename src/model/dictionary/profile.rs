@@ -65,9 +65,11 @@ impl Profile {
     }
 
     /// Whether a word like this might as well be missing from the dictionary.
-pub(crate) fn is_rare(self) -> bool { self.frequency() < 6 }
+    pub(crate) fn is_rare(self) -> bool {
+        self.frequency() < 6
+    }
 
-pub(crate) fn is_corpus_word(self) -> bool {
+    pub(crate) fn is_corpus_word(self) -> bool {
         self.usage() >= Usage::Seldom as usize
     }
 

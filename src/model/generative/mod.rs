@@ -119,10 +119,13 @@ impl Generative {
                 Gap::Cut => Some(0),
                 Gap::Join => Some(1),
             };
-            
+
             let row: Row = array::from_fn(|cuts| match forbidden {
                 Some(gap) if cuts & 1 == gap => f32::NEG_INFINITY,
-                _ => TRIGRAM_WEIGHT * generated[cuts] + (1.0 - TRIGRAM_WEIGHT) * tagged[cuts >> 1 & 3][cuts & 3],
+                _ => {
+                    TRIGRAM_WEIGHT * generated[cuts]
+                        + (1.0 - TRIGRAM_WEIGHT) * tagged[cuts >> 1 & 3][cuts & 3]
+                }
             });
             lattice.rows.push(row);
         }

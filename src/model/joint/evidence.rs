@@ -38,7 +38,9 @@ pub(super) struct Candidates {
 impl Evidence<'_> {
     #[inline(always)]
     pub(super) fn bonus(self, start: usize, end: usize, profile: Profile) -> i16 {
-        let listed = |_: &usize| !self.lexicons.is_empty() && self.has(WordHash::of(self.codes[start..end].iter().copied()));
+        let listed = |_: &usize| {
+            !self.lexicons.is_empty() && self.has(WordHash::of(self.codes[start..end].iter().copied()))
+        };
         bonus_index(profile, end - start).filter(listed).map_or(0, |index| self.bonuses[index])
     }
 
@@ -65,9 +67,7 @@ impl Evidence<'_> {
                 self.lexicons.iter().for_each(|lexicon| lexicon.prefetch(later));
             }
             let (start, end) = (start as usize, start as usize + usize::from(length));
-            if self.has(word)
-                && self.bonus(start, end, trie.profile(&chars.codes[start..end])) > against
-            {
+            if self.has(word) && self.bonus(start, end, trie.profile(&chars.codes[start..end])) > against {
                 for at in start..=end {
                     if gaps[at] == if at == start || at == end { Gap::Join } else { Gap::Cut } {
                         gaps[at] = Gap::Free;

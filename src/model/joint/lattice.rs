@@ -76,7 +76,12 @@ impl Lattice {
                 next += 1;
             }
             if next - first <= MOST_OPEN {
-                self.add_window(self.open[first] as usize - 2, self.open[next - 1] as usize + 2, gaps, judges.chain);
+                self.add_window(
+                    self.open[first] as usize - 2,
+                    self.open[next - 1] as usize + 2,
+                    gaps,
+                    judges.chain,
+                );
             }
             if self.candidates.len() >= GROUP || next == count {
                 self.score(judges);
@@ -110,7 +115,13 @@ impl Lattice {
         // The candidates that end at bound `i` are `arrivals[i - 1]..arrivals[i]`.
         let mut arrivals = [0; 2 * MOST_OPEN + 4];
         let origin = self.candidates.len() as u32;
-        self.candidates.push(Candidate { start: bounds[0].0, end: bounds[1].0, own: 0, best: 0, back: origin });
+        self.candidates.push(Candidate {
+            start: bounds[0].0,
+            end: bounds[1].0,
+            own: 0,
+            best: 0,
+            back: origin,
+        });
         (arrivals[0], arrivals[1]) = (origin, origin + 1);
         let mut earliest = 1;
         for (to, &(end, sum_after)) in bounds.iter().enumerate().skip(2) {
@@ -145,7 +156,12 @@ impl Lattice {
         pair_keys.clear();
         if !buckets.is_empty() {
             for &index in &*scored {
-                let keys = features::of_word(&words[index as usize], chars, span(&candidates[index as usize]), profile);
+                let keys = features::of_word(
+                    &words[index as usize],
+                    chars,
+                    span(&candidates[index as usize]),
+                    profile,
+                );
                 keys.iter().for_each(|&key| prefetch(buckets, home(key, buckets.len())));
                 word_keys.push(keys);
             }
@@ -174,7 +190,11 @@ impl Lattice {
             let through = candidates[before as usize].best.wrapping_add(link);
             let word = &mut candidates[after as usize];
             let through = through.wrapping_add(word.own);
-            (word.best, word.back) = std::hint::select_unpredictable(through > word.best, (through, before), (word.best, word.back));
+            (word.best, word.back) = std::hint::select_unpredictable(
+                through > word.best,
+                (through, before),
+                (word.best, word.back),
+            );
         }
     }
 

@@ -63,7 +63,10 @@ impl Joint {
         if perceptron.as_ref().is_some_and(|buckets| buckets.len() < FEWEST_BUCKETS) {
             return Err(file.bad_section(BUCKETS));
         }
-        let mut bonuses: Bonuses = file.value(BONUSES)?; for (b, n) in bonuses.iter_mut().zip(["B2","B3","B4","B5","L2","L3","L4","L5"]) { *b = crate::knob(n, *b as f32) as i16; }
+        let mut bonuses: Bonuses = file.value(BONUSES)?;
+        for (b, n) in bonuses.iter_mut().zip(["B2", "B3", "B4", "B5", "L2", "L3", "L4", "L5"]) {
+            *b = crate::knob(n, *b as f32) as i16;
+        }
         if !bonuses.iter().all(|bonus| (0..=10 * UNIT).contains(bonus)) {
             return Err(file.bad_section(BONUSES));
         }
@@ -101,9 +104,16 @@ impl Joint {
             });
         }
         let Scratch { scores, chain, gaps, lattice, search, dual, .. } = scratch;
-        let (trie, buckets) = (self.dictionary.trie(), self.perceptron.as_deref().filter(|_| decoder != Decoder::Crf).unwrap_or_default());
+        let (trie, buckets) = (
+            self.dictionary.trie(),
+            self.perceptron.as_deref().filter(|_| decoder != Decoder::Crf).unwrap_or_default(),
+        );
         if matches!(decoder, Decoder::Crf | Decoder::Joint) {
-            return dispatch!(|kernel| lattice.search(&Judges { kernel, chars, trie, scores, chain, buckets, evidence }, gaps, cuts));
+            return dispatch!(|kernel| lattice.search(
+                &Judges { kernel, chars, trie, scores, chain, buckets, evidence },
+                gaps,
+                cuts
+            ));
         }
         let records = chars.records.iter().filter(|record| !record.is_empty());
         let mut records = records.map(|record| record.start as usize - 1..record.end as usize + 1);
@@ -114,7 +124,10 @@ impl Joint {
         };
         let scale = if decoder == Decoder::Perceptron { 1 } else { FINE };
         dispatch!(|kernel| {
-            let scorer = &StoredScorer { judges: Judges { kernel, chars, trie, scores, chain, buckets, evidence }, scale };
+            let scorer = &StoredScorer {
+                judges: Judges { kernel, chars, trie, scores, chain, buckets, evidence },
+                scale,
+            };
             for span in spans {
                 if decoder == Decoder::Perceptron {
                     search.run(scorer, |_| [0; 2], gaps, span, width, cuts);
@@ -141,3 +154,6 @@ impl Scratch {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

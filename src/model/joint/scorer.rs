@@ -25,7 +25,9 @@ impl<K: Kernel> Scorer for StoredScorer<'_, K> {
     #[inline(always)]
     fn word_score(&self, word: &Word, start: usize, end: usize) -> i32 {
         let Judges { kernel, chars, trie, scores, buckets, evidence, .. } = self.judges;
-        let keys = features::of_word(word, chars, (start, end), |start, end| scores.profile(trie, chars, start, end));
+        let keys = features::of_word(word, chars, (start, end), |start, end| {
+            scores.profile(trie, chars, start, end)
+        });
         (weigh(kernel, buckets, &keys) + i32::from(evidence.bonus(start, end, word.profile))) * self.scale
     }
 

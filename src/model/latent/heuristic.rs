@@ -33,12 +33,10 @@ pub(super) fn merge_and_split(
             && pair.len() <= LONGEST_EVIDENCE
             && seen_whole(pair.clone())
             && !seen_parted(pair.clone(), end)
-            
         {
             cuts[end] = false;
             end = pair.end;
         } else if end - start <= LONGEST_EVIDENCE
-            
             && !seen_whole(start..end)
             && !lexicons.iter().any(|lexicon| lexicon.contains(hash(start..end)))
             && let Some(at) = (start + 1..end).find(|&at| free(at) && seen_parted(start..end, at))

@@ -84,7 +84,7 @@ impl Latent {
             let problem =
                 Problem { transitions: &self.transitions, emissions, gaps: &chars.gaps[clause.clone()] };
             search.run(&problem, MOST_PATHS, &mut cuts[clause.clone()]);
-if let Some(probabilities) = &mut probabilities {
+            if let Some(probabilities) = &mut probabilities {
                 search.cut_probabilities(&problem, &mut probabilities[clause]);
             }
         }

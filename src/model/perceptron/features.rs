@@ -31,7 +31,8 @@ impl Word {
     pub(crate) fn new(codes: &[Code], start: usize, end: usize, profile: Profile) -> Word {
         let length = end - start;
         let four = codes[start..].first_chunk::<4>().map_or(0, |&four| bytemuck::cast(four));
-        let spelling = (four & u64::MAX >> (64 - 16 * length.min(4))) ^ (length.min(8) as u64).rotate_right(4);
+        let spelling =
+            (four & u64::MAX >> (64 - 16 * length.min(4))) ^ (length.min(8) as u64).rotate_right(4);
         let unknown = (profile == Profile::NONE) & (length > 1);
         Word {
             identity: mix(select_unpredictable(unknown, length.min(4) as u64, spelling)),
@@ -67,7 +68,8 @@ pub(crate) fn of_word(
     let [usage, speech, cohesion] = word.profile.facets();
     // For a longer word that the corpus lacks: whether it is a known word with a character added.
     let (is_new, shorter) = (u16::from((length > 2) & !word.profile.is_corpus_word()), (count - 1).max(1));
-    let affix = |start: usize| length << 2 | is_new << u16::from(profile(start, start + shorter) != Profile::NONE);
+    let affix =
+        |start: usize| length << 2 | is_new << u16::from(profile(start, start + shorter) != Profile::NONE);
     [
         key(0, identity, 0, 0),
         key(1, identity, before, 0),

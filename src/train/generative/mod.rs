@@ -24,7 +24,7 @@ pub(super) fn train(task: &Task, sections: &mut Sections) -> Result<()> {
             features::lexicon_keys(chars, matches, at, lexicon);
         })?;
     let mut weights = Weights::zeros(examples.keys.len());
-    
+
     examples.learn(task, "generative", EPOCHS, |example, features| {
         weights.prefetch(features);
         let mut total = 0.0;

@@ -175,9 +175,7 @@ impl<'e> Trainer<'e> {
                 if profile == Profile::NONE {
                     continue;
                 }
-                if profile.is_rare()
-                    && hiding.f32() < dropout.entry_dropout
-                {
+                if profile.is_rare() && hiding.f32() < dropout.entry_dropout {
                     hidden_until = hidden_until.max(end - 1);
                     continue;
                 }
@@ -194,8 +192,8 @@ impl<'e> Trainer<'e> {
                 push(at, features::ROWS + row, dropout.dense_dropout);
             }
             let [single, pair] = self.sparse_rows[at];
-            push(at, single as usize, dropout.sparse_dropout );
-            if at >= hidden_until  {
+            push(at, single as usize, dropout.sparse_dropout);
+            if at >= hidden_until {
                 push(at, pair as usize, dropout.sparse_dropout);
             }
         }
@@ -232,4 +230,48 @@ impl<'e> Trainer<'e> {
 
 fn add(sum: &mut [f32], weights: &Vector, factor: f32) {
     sum.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * factor);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        model::crf::chain::tests::paths,
+        text::Sentence,
+        train::joint::{Plan, Words},
+    };
+
+    #[test]
+    fn the_gradient_matches_finite_differences() {
+        let mut sentence = Sentence::from_words(["山水", "上"]);
+        sentence.push("山水", Gap::Free);
+        let mut words = Words::default();
+        let examples = Examples::learn_words(&[sentence.clone(), sentence], &mut words).unwrap();
+        let mut trainer = Trainer::new(&Draft::untrained(words), &examples, Plan::FRESH.crf, 1);
+        let mut random = fastrand::Rng::with_seed(2);
+        trainer.rows.iter_mut().for_each(|row| row.weights = [(); 8].map(|()| random.f32() - 0.5));
+        let record = examples.chars.record(0);
+        trainer.activate(record.clone(), Plan::FRESH.crf);
+        trainer.gradient(record.clone(), 0.0);
+        // By summing over all paths, with `shift` added to one weight.
+        let likelihood = |shifted: (u32, usize), shift: f64| {
+            let mut scores = vec![0.0; 2 * (record.len() + 6)];
+            for (&(at, row, value), lane) in trainer.active.iter().flat_map(|feature| (0..8).map(move |lane| (feature, lane))) {
+                let weight = f64::from(trainer.rows[row as usize].weights[lane]);
+                scores[2 * at as usize + lane] += f64::from(value) * (weight + shift * f64::from((row, lane) == shifted));
+            }
+            let weigh = |path: &Vec<bool>| {
+                let terms = path.windows(2).zip(scores[6..].chunks(2));
+                terms.map(|(cuts, pair)| f64::from(cuts[0]) * pair[0] + f64::from(cuts[0] == cuts[1]) * pair[1]).sum::<f64>().exp()
+            };
+            let log_total = |gaps: &[Gap]| paths(&gaps[record.start..=record.end]).iter().map(weigh).sum::<f64>().ln();
+            log_total(&examples.labels) - log_total(&examples.chars.gaps)
+        };
+        for (row, lane) in trainer.active.iter().flat_map(|feature| (0..8).map(|lane| (feature.1, lane))) {
+            let uses = trainer.active.iter().filter(|feature| feature.1 == row);
+            let slope: f32 = uses.map(|&(at, _, value)| trainer.scores.as_flattened()[2 * at as usize + lane] * value).sum();
+            let measured = (likelihood((row, lane), 1e-4) - likelihood((row, lane), -1e-4)) / 2e-4;
+            assert!((f64::from(slope) - measured).abs() < 1e-3, "row {row}, lane {lane}: {slope} {measured}");
+        }
+    }
 }

@@ -68,6 +68,18 @@ impl Plan {
         },
     };
 
+    /// Without a word list, rare features are all that a model has: it trains longer, and keeps them.
+    pub(super) const CLOSED: Plan = Plan {
+        crf: crf::Schedule {
+            epochs: 14,
+            sparse_dropout: 0.15,
+            entry_dropout: 0.02,
+            least_weight: 0.0,
+            ..Plan::FRESH.crf
+        },
+        perceptron: perceptron::Schedule { epochs: 10, least_weight: 1.0, ..Plan::FRESH.perceptron },
+    };
+
     /// Characters and words move freely, while what all words share hardly does: that is where
     /// the model would forget.
     pub(super) const FURTHER: Plan = Plan {
@@ -115,3 +127,6 @@ pub(super) fn learn(
         draft.crf = trainer.train(|done, loss| progress("crf", done, plan.crf.epochs, loss));
     });
 }
+
+#[cfg(test)]
+mod tests;

@@ -90,9 +90,8 @@ impl View<'_> {
     #[inline(always)]
     fn word(&self, start: usize, end: usize) -> Word {
         let profile = self.examples.profile(start, end);
-        let hidden = self.hides((start << 3 ^ end) as u32, self.entry_dropout)
-            && end - start > 1
-            && profile.is_rare();
+        let hidden =
+            self.hides((start << 3 ^ end) as u32, self.entry_dropout) && end - start > 1 && profile.is_rare();
         Word::new(&self.examples.chars.codes, start, end, if hidden { Profile::NONE } else { profile })
     }
 

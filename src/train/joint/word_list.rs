@@ -39,9 +39,7 @@ impl WordList {
         for (word, &(frequency, speech)) in &self.entries {
             let codes = word.codes();
             // The long tail of long entries is phrases, which would be a third of the dictionary.
-            if codes.len() >= 4
-                && frequency.is_some_and(|frequency| frequency <= 3)
-            {
+            if codes.len() >= 4 && frequency.is_some_and(|frequency| frequency <= 3) {
                 continue;
             }
             // How much likelier the word is than its likeliest two parts by chance; 0 without such parts.

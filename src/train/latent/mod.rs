@@ -14,7 +14,7 @@ use crate::{
     Result,
     model::latent::{
         Latent,
-        chain::{HIDDEN, STATES, Transitions},
+        chain::{STATES, Transitions},
         features,
     },
     store::Sections,
@@ -33,7 +33,7 @@ pub(super) fn train(task: &Task, sections: &mut Sections) -> Result<()> {
     let mut weights = Weights::<STATES>::zeros(examples.keys.len());
     let mut moves = first_transitions(task.seed);
     let (mut emissions, mut gradient) = (Vec::new(), Gradient::default());
-    
+
     examples.learn(task, "latent", EPOCHS, |example, features| {
         weights.prefetch(features);
         emissions.clear();

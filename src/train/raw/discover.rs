@@ -84,7 +84,8 @@ pub(crate) fn discover(segmenter: &Segmenter, sample: &Sample, least_score: f64)
         let evidence = examine(&cut, &strings, trie, codes, starts);
         // Whether known words form a compound is the standard's matter, and what the model both lists
         // and cuts out is not new.
-        if evidence.aligned < 0.5 || evidence.familiar > 0.9 || (profile.is_listed() && evidence.whole > 0.9) {
+        if evidence.aligned < 0.5 || evidence.familiar > 0.9 || (profile.is_listed() && evidence.whole > 0.9)
+        {
             continue;
         }
         let (score, first) = (evidence.score(), starts[0] as usize);
@@ -93,7 +94,7 @@ pub(crate) fn discover(segmenter: &Segmenter, sample: &Sample, least_score: f64)
         }
     }
     drop_phrases(&mut found, trie);
-let rank = |word: &NewWord| word.score * (word.count as f64).ln();
+    let rank = |word: &NewWord| word.score * (word.count as f64).ln();
     found.sort_by(|left, right| rank(right).total_cmp(&rank(left)).then_with(|| left.text.cmp(&right.text)));
     tracing::info!(characters = strings.characters(), words = found.len(), "discovered");
     Ok(found)
@@ -103,12 +104,22 @@ let rank = |word: &NewWord| word.score * (word.count as f64).ln();
 fn drop_phrases(found: &mut Vec<NewWord>, trie: Trie) {
     let spell = |word: &NewWord| codes(&word.text).collect::<Vec<_>>();
     let new: FxHashSet<_> = found.iter().map(spell).collect();
-    let is_word = |part: &[Code]| part.len() > 1 && (trie.profile(part).is_corpus_word() || (crate::knob("NEW", 1.0) > 0.0 && new.contains(part)));
+    let is_word = |part: &[Code]| {
+        part.len() > 1
+            && (trie.profile(part).is_corpus_word() || (crate::knob("NEW", 1.0) > 0.0 && new.contains(part)))
+    };
     found.retain(|word| {
         let codes = spell(word);
-        let is_prefixed = trie.profile(&codes[..1]).frequency() >= crate::knob("PRE", 7.0) as usize && codes.len() > 2 && trie.profile(&codes[1..]).is_corpus_word();
-        let is_suffixed = trie.profile(&codes[codes.len() - 1..]).frequency() >= crate::knob("SUF", 8.0) as usize && codes.len() > 2 && trie.profile(&codes[..codes.len() - 1]).is_corpus_word();
-        !is_prefixed && !is_suffixed && !(2..codes.len()).any(|at| is_word(&codes[..at]) && is_word(&codes[at..]))
+        let is_prefixed = trie.profile(&codes[..1]).frequency() >= crate::knob("PRE", 7.0) as usize
+            && codes.len() > 2
+            && trie.profile(&codes[1..]).is_corpus_word();
+        let is_suffixed = trie.profile(&codes[codes.len() - 1..]).frequency()
+            >= crate::knob("SUF", 8.0) as usize
+            && codes.len() > 2
+            && trie.profile(&codes[..codes.len() - 1]).is_corpus_word();
+        !is_prefixed
+            && !is_suffixed
+            && !(2..codes.len()).any(|at| is_word(&codes[..at]) && is_word(&codes[at..]))
     });
 }
 

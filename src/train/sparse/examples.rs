@@ -122,7 +122,7 @@ impl Examples {
         let epochs = task.epochs.unwrap_or(epochs);
         let positions: usize = self.clauses.iter().map(|example| example.text.ends.len()).sum();
         let mut kept = Features::default();
-        
+
         for epoch in 1..=epochs {
             random.shuffle(&mut self.clauses);
             let mut loss = 0.0;

@@ -64,7 +64,8 @@ impl<const N: usize> Weights<N> {
     /// The stored form, scaled for use without dropout.
     pub(crate) fn compile(&self, keys: &[u64]) -> Keyed<[i16; N]> {
         let rows = self.0.iter().map(|row| row.weights.map(|weight| weight * (1.0 - DROPOUT)));
-        let kept = keys.iter().zip(rows).filter(|(_, row)| row.iter().any(|weight| weight.abs() >= LEAST_WEIGHT));
+        let kept =
+            keys.iter().zip(rows).filter(|(_, row)| row.iter().any(|weight| weight.abs() >= LEAST_WEIGHT));
         Keyed::new(kept.map(|(&key, row)| (key, row.map(quantise))))
     }
 }

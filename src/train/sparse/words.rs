@@ -48,8 +48,7 @@ pub(crate) fn vocabulary(corpus: &[Sentence], with_pairs: bool) -> Vocabulary {
 pub(super) fn stand_in_lexicon(corpus: &[Sentence]) -> Result<Lexicon> {
     let among = |percent: u64| move |entry: &&str| WordHash::of(codes(entry)).bits() % 100 < percent;
     let words = corpus.iter().flat_map(Sentence::words).filter(among(60));
-    let phrases =
-        corpus.iter().flat_map(pairs).map(|[_, _, both]| both).filter(among(10));
+    let phrases = corpus.iter().flat_map(pairs).map(|[_, _, both]| both).filter(among(10));
     let mut entries: Vec<_> = words.chain(phrases).collect();
     entries.sort_unstable();
     entries.dedup();

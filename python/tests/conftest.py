@@ -1,0 +1,45 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SENTENCES = [
+    "南京市长江大桥",
+    "我们在学习历史，𠮷先生😀在 Open Day 讲话。",
+    "",
+    "医生开了布洛芬缓释片",
+    "@小王 看 https://example.org/a?b=1 [允悲]",
+    "我們在圖書館",
+]
+
+
+@pytest.fixture
+def lines():
+    return [f"{sentence}{number or ''}" for number in range(500) for sentence in SENTENCES]
+
+
+@pytest.fixture
+def command():
+    """Runs the `qieci` that was installed with the package."""
+
+    def run(*args, text=""):
+        program = Path(sys.executable).with_name("qieci")
+        return subprocess.run([program, *args], input=text, capture_output=True, encoding="utf-8")
+
+    return run
+
+
+@pytest.fixture
+def word_files(tmp_path, command):
+    """A user dictionary and a compiled lexicon, each of which changes how a sentence is cut."""
+    user_dict, lexicon = tmp_path / "user.txt", tmp_path / "words.lex"
+    user_dict.write_text("们在 5 n\n图书馆\t图书 馆\n", encoding="utf-8")
+    assert command("lexicon", "build", "-", "-o", lexicon, text="缓释片\n").returncode == 0
+    return user_dict, lexicon
+
+
+def pytest_sessionfinish(session):
+    if os.environ.get("CI") and session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,0 +1,97 @@
+import multiprocessing
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import qieci
+
+
+def test_cut_gives_strings_without_white_space():
+    assert qieci.cut(" 南京市长江大桥\n\t好 ") == ["南京市", "长江", "大桥", "好"]
+    assert qieci.cut("") == []
+
+
+@pytest.mark.parametrize("decoder", ["crf", "joint"])
+def test_tokens_are_the_commands(command, lines, word_files, decoder):
+    user_dict, lexicon = word_files
+    flags = ["--user-dict", user_dict, "--lexicon", lexicon, "--decoder", decoder]
+    expected = [line.split() for line in command("cut", *flags, text="\n".join(lines) + "\n").stdout.splitlines()]
+    segmenter = qieci.Segmenter(lexicon=lexicon, user_dict=user_dict, decoder=decoder)
+    assert [segmenter.cut(line) for line in lines] == expected
+    assert segmenter.cut_batch(iter(lines), threads=3) == segmenter.cut_batch(lines) == expected
+    assert segmenter.cut_batch([]) == []
+
+
+@pytest.mark.parametrize("search", [False, True])
+def test_offsets_slice_the_string(search):
+    text = "𠮷😀 去图书馆 a@b.cn"
+    tokens = qieci.Segmenter(search=search).tokenize(text)
+    assert all(text[token.start : token.end] == token.text for token in tokens)
+    assert ("图书馆", 4, 7, "word") in tokens and ("a@b.cn", 8, 14, "email") in tokens
+
+
+def test_a_pickle_keeps_words_and_lexicon(word_files):
+    user_dict, lexicon = word_files
+    made = qieci.Segmenter(lexicon=[lexicon], user_words=["Open Day", ("办公", "室")], user_dict=user_dict)
+    user_dict.unlink()
+    copy = pickle.loads(pickle.dumps(made))
+    assert copy.cut("我们在办公室办open day") == ["我", "们在", "办公", "室", "办", "open day"]
+    assert "缓释片" in copy.cut("医生开了布洛芬缓释片")
+
+
+def test_a_forked_child_cuts_in_parallel(lines):
+    segmenter = qieci.Segmenter()
+    expected = segmenter.cut_batch(lines, threads=2)
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.starmap_async(segmenter.cut_batch, [(lines, 2)] * 2).get(60) == [expected] * 2
+
+
+@pytest.mark.parametrize("method", ["cut", "tokenize", "cut_batch"])
+def test_another_thread_runs_during_a_call(method):
+    text, events, go = "学习历史。" * 200_000, [], threading.Event()
+    call = getattr(qieci.Segmenter(), method)
+    other = threading.Thread(target=lambda: go.wait() and events.append("other"))
+    other.start()
+    # Now a thread loses the GIL only by giving it up.
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        go.set()
+        call([text] if method == "cut_batch" else text)
+        events.append("returned")
+    finally:
+        sys.setswitchinterval(interval)
+    other.join()
+    assert events == ["other", "returned"]
+
+
+def test_mistakes_raise_ordinary_exceptions(tmp_path):
+    (tmp_path / "bad.model").write_text("no model")
+    for error, message, call in [
+        (FileNotFoundError, "absent.lex", lambda: qieci.Segmenter(lexicon=tmp_path / "absent.lex")),
+        (ValueError, "bad.model: not a qieci model", lambda: qieci.Segmenter(tmp_path / "bad.model")),
+        (ValueError, "choose from crf", lambda: qieci.Segmenter(decoder="best")),
+        (ValueError, "limit is 256", lambda: qieci.Segmenter(user_words=["长" * 300])),
+        (TypeError, "user_dict", lambda: qieci.Segmenter(user_words="words.txt")),
+        (TypeError, "user word", lambda: qieci.Segmenter(user_words=[1])),
+        (TypeError, "str", lambda: qieci.cut(None)),
+        (TypeError, "list of texts", lambda: qieci.Segmenter().cut_batch("一句话")),
+        (UnicodeEncodeError, "surrogates", lambda: qieci.cut("好\ud800")),
+    ]:
+        with pytest.raises(error, match=message):
+            call()
+
+
+def test_the_command_has_its_exit_codes_and_signals(command):
+    assert command("--version").stdout == f"qieci {qieci.__version__}\n"
+    assert (command("cut", "absent.txt").returncode, command("slice").returncode) == (1, 2)
+    with subprocess.Popen([sys.executable, "-m", "qieci", "cut"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as job:
+        job.stdin.write(b"a\n")
+        job.stdin.flush()
+        assert job.stdout.readline() == b"a\n"
+        job.send_signal(signal.SIGINT)
+        assert job.wait(60) == 0

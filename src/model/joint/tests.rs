@@ -1,0 +1,80 @@
+//! The joint decoders against brute force, with the embedded model's weights.
+
+use super::{search::Scorer, *};
+use crate::{
+    Model,
+    kernel::Portable,
+    model::crf::chain::tests::{path_score, paths},
+};
+
+/// Short strings of characters that form many overlapping words.
+fn texts() -> impl Iterator<Item = Chars> {
+    let alphabet: Vec<_> = "研究生命大学人民主要中国家长会".chars().collect();
+    let mut random = fastrand::Rng::with_seed(8);
+    (0..300).map(move |case| {
+        Chars::of(&(0..2 + case % 7).map(|_| alphabet[random.usize(..alphabet.len())]).collect::<String>())
+    })
+}
+
+/// The perceptron's score of a whole path, padding included.
+fn word_score(scorer: &impl Scorer, cuts: &[bool]) -> i64 {
+    let bounds: Vec<_> = (1..cuts.len() - 1).filter(|&at| cuts[at]).collect();
+    let score = |three: &[usize]| {
+        let (previous, word) = (scorer.word(three[0], three[1]), scorer.word(three[1], three[2]));
+        i64::from(scorer.word_score(&word, three[1], three[2]) + scorer.pair_score(&previous, &word))
+    };
+    bounds.windows(3).map(score).sum()
+}
+
+/// Calls `check` with the decoded path, its judges, and the gaps that the gate left open.
+fn for_each_case(decoder: Decoder, mut check: impl FnMut(&[bool], Judges<Portable>, &[Gap], &[Option<u32>])) {
+    let model = Model::embedded().unwrap();
+    let joint = model.joint().unwrap();
+    let lexicons = [Lexicon::from_words(["生命大", "学人民", "主中"]).unwrap()];
+    for chars in texts() {
+        let (mut scratch, mut cuts, mut rounds) = (Scratch::default(), Vec::new(), Vec::new());
+        joint.features(&chars, &mut scratch);
+        joint.decode(decoder, &chars, &lexicons, &mut scratch, &mut cuts, &mut rounds);
+        let judges = Judges {
+            kernel: Portable,
+            chars: &chars,
+            trie: joint.dictionary.trie(),
+            scores: &scratch.scores,
+            chain: &scratch.chain,
+            buckets: joint.perceptron.as_deref().unwrap(),
+            evidence: Evidence { lexicons: &lexicons, bonuses: &joint.bonuses, codes: &chars.codes },
+        };
+        check(&cuts, judges, &scratch.gaps, &rounds);
+    }
+}
+
+fn assert_best(cuts: &[bool], gaps: &[Gap], score: impl Fn(&[bool]) -> i64) {
+    let paths = paths(gaps);
+    assert!(paths.iter().any(|path| path == cuts));
+    assert_eq!(Some(score(cuts)), paths.iter().map(|path| score(path)).max());
+}
+
+#[test]
+fn the_lattice_search_and_an_agreeing_dual_find_the_best_joint_path() {
+    for decoder in [Decoder::Joint, Decoder::DualGated] {
+        let mut overruled = 0;
+        for_each_case(decoder, |cuts, judges, gaps, rounds| {
+            let (chain, scorer) = (judges.chain, StoredScorer { judges, scale: 1 });
+            if !rounds.contains(&None) {
+                assert_best(cuts, gaps, |path| path_score(chain, path) + word_score(&scorer, path));
+                overruled += usize::from(cuts.iter().zip(&chain.margins).any(|(&cut, &margin)| cut != (margin > 0)));
+            }
+        });
+        assert!(overruled > 10, "the cases are too easy");
+    }
+}
+
+#[test]
+fn the_word_search_is_exact_when_its_beam_is_wide_enough() {
+    for_each_case(Decoder::Perceptron, |cuts, judges, _, _| {
+        let (chars, scorer, mut cuts) = (judges.chars, StoredScorer { judges, scale: 1 }, cuts.to_vec());
+        let span = chars.record(0).start - 1..chars.record(0).end + 1;
+        Search::default().run(&scorer, |_| [0; 2], &chars.gaps, span, Width::EXACT, &mut cuts);
+        assert_best(&cuts, &chars.gaps, |path| word_score(&scorer, path));
+    });
+}
