@@ -9,7 +9,7 @@ SENTENCES = [
     "南京市长江大桥",
     "我们在学习历史，𠮷先生😀在 Open Day 讲话。",
     "",
-    "医生开了布洛芬缓释片",
+    "我要点赞",
     "@小王 看 https://example.org/a?b=1 [允悲]",
     "我們在圖書館",
 ]
@@ -36,7 +36,7 @@ def word_files(tmp_path, command):
     """A user dictionary and a compiled lexicon, each of which changes how a sentence is cut."""
     user_dict, lexicon = tmp_path / "user.txt", tmp_path / "words.lex"
     user_dict.write_text("们在 5 n\n图书馆\t图书 馆\n", encoding="utf-8")
-    assert command("lexicon", "build", "-", "-o", lexicon, text="缓释片\n").returncode == 0
+    assert command("lexicon", "build", "-", "-o", lexicon, text="点赞\n").returncode == 0
     return user_dict, lexicon
 
 

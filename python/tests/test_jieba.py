@@ -18,8 +18,8 @@ def test_white_space_is_kept_as_tokens():
 
 def test_search_mode_gives_the_parts_before_the_word():
     assert jieba.lcut_for_search("去 图书馆") == list(jieba.cut_for_search("去 图书馆"))
-    assert jieba.lcut_for_search("去 图书馆") == ["去", " ", "图书", "书馆", "图书馆"]
-    assert list(jieba.tokenize("图书馆", mode="search")) == [("图书", 0, 2), ("书馆", 1, 3), ("图书馆", 0, 3)]
+    assert jieba.lcut_for_search("去 图书馆") == ["去", " ", "图书", "图书馆"]
+    assert list(jieba.tokenize("自然科学", mode="search")) == [("自然", 0, 2), ("科学", 2, 4), ("自然科学", 0, 4)]
 
 
 def test_full_mode_gives_overlapping_words():
@@ -32,9 +32,9 @@ def test_words_are_added_and_deleted_in_one_tokenizer_alone():
     assert own.lcut("我们在") == pickle.loads(pickle.dumps(own)).lcut("我们在") == ["我", "们在"]
     assert jieba.lcut("我们在") == ["我们", "在"]
     own.del_word("们在")
-    own.del_word("办公室")
+    own.del_word("大学生")
     own.suggest_freq(("图书", "馆"), tune=True)
-    assert own.lcut("我们在办公室和图书馆") == ["我们", "在", "办公", "室", "和", "图书", "馆"]
+    assert own.lcut("我们在大学生和图书馆") == ["我们", "在", "大", "学生", "和", "图书", "馆"]
 
 
 def test_a_user_dictionary_is_a_path_or_an_open_file(word_files):

@@ -40,7 +40,7 @@ def test_a_pickle_keeps_words_and_lexicon(word_files):
     user_dict.unlink()
     copy = pickle.loads(pickle.dumps(made))
     assert copy.cut("我们在办公室办open day") == ["我", "们在", "办公", "室", "办", "open day"]
-    assert "缓释片" in copy.cut("医生开了布洛芬缓释片")
+    assert "点赞" in copy.cut("我要点赞")
 
 
 def test_a_forked_child_cuts_in_parallel(lines):

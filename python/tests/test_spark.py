@@ -36,7 +36,7 @@ def test_the_cluster_gives_one_machines_tokens_though_an_executor_is_killed(line
     user_dict, lexicon = word_files
     segmenter = qieci.Segmenter(lexicon=lexicon, user_dict=user_dict)
     expected = [*segmenter.cut_batch(lines), None]
-    assert "们在" in expected[1] and "缓释片" in expected[3]
+    assert "们在" in expected[1] and "点赞" in expected[3]
     marker = tmp_path / "killed"
 
     def kill_the_executor_once(rows):

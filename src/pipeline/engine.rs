@@ -217,7 +217,7 @@ mod tests {
             batch.push_record(self.given.to_string().as_bytes(), self.given);
             match (self.given, self.fault) {
                 (20, "source") => panic!("the disk is on fire"),
-                (20, "protect") => batch.frames[0].bytes.end = 1 << 20,
+                (20, "protect") => batch.frames[0].bytes.end = 1000,
                 _ => {}
             }
             Ok(true)

@@ -10,7 +10,7 @@ fn story() -> String {
         ["回到了学校", "没有说话", "正在看书", "的朋友来了", "走进房间", "很高兴", "也想去", "点了点头"];
     let mut text = corpus::raw(1, 300);
     for (opening, ending) in openings.iter().flat_map(|opening| endings.map(|ending| (opening, ending))) {
-        text += &format!("{opening}风无痕{ending}。\n{opening}大饥荒{ending}。\n");
+        text += &format!("{opening}叶知秋{ending}。\n{opening}大饥荒{ending}。\n");
     }
     text
 }
@@ -19,17 +19,22 @@ fn story() -> String {
 fn discovery_lists_a_new_name_and_no_phrase_in_a_form_that_other_commands_read() {
     let scratch = Scratch::new();
     scratch.qieci("discover - -o words.txt", story());
-    assert_eq!(scratch.read("words.txt"), "风无痕\t80\n");
-    assert_eq!(scratch.qieci("cut --user-dict words.txt", "找风无痕"), "找 风无痕\n");
-    assert!(scratch.qieci("lexicon build words.txt -o words.lex", "").contains("1 entries"));
+    let list = scratch.read("words.txt");
+    assert!(list.starts_with("叶知秋\t80\n") && !list.contains("饥荒"), "{list}");
+    assert_eq!(scratch.qieci("cut --user-dict words.txt", "找叶知秋"), "找 叶知秋\n");
+    assert!(
+        scratch
+            .qieci("lexicon build words.txt -o words.lex", "")
+            .contains(&format!("{} entries", list.lines().count()))
+    );
 }
 
 #[test]
 fn an_adapted_model_knows_the_name_and_cuts_other_text_as_before() {
     let scratch = Scratch::new();
     scratch.qieci("adapt - -o adapted", story());
-    assert!(!scratch.qieci("cut", "他们找到风无痕了").contains("风无痕"));
-    assert_eq!(scratch.qieci("cut --model adapted", "他们找到风无痕了"), "他们 找到 风无痕 了\n");
+    assert!(!scratch.qieci("cut", "他们找到叶知秋了").contains("叶知秋"));
+    assert_eq!(scratch.qieci("cut --model adapted", "他们找到叶知秋了"), "他们 找到 叶知秋 了\n");
     let other = corpus::raw(2, 100);
     assert_eq!(scratch.qieci("cut --model adapted", &other), scratch.qieci("cut", &other));
 }

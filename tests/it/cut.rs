@@ -45,7 +45,7 @@ fn json_output_has_offsets_in_each_unit() {
 
 #[test]
 fn confidence_is_lower_where_the_text_is_ambiguous() {
-    let lines = json_lines(&Scratch::new().qieci("cut --confidence", "我们的\n乒乓球拍卖完了\n"));
+    let lines = json_lines(&Scratch::new().qieci("cut --confidence", "我们的\n这个网红店\n"));
     let least = |line: usize| {
         let tokens = lines[line]["tokens"].as_array().unwrap().iter();
         tokens.map(|token| token["confidence"].as_f64().unwrap()).fold(1.0, f64::min)
@@ -59,7 +59,7 @@ fn every_layout_batch_size_and_kernel_gives_the_librarys_bytes() {
     let odd = (0..1500).map(|_| corpus::any_text().new_tree(&mut runner).unwrap().current() + "\n");
     let text = corpus::raw(1, 500) + &odd.collect::<String>();
     scratch.write("in.txt", &text);
-    scratch.write("user.txt", "长江大桥\n研究生\na b\n");
+    scratch.write("user.txt", "长江大桥\n研究生\na b\t1\n");
     scratch.write("list.txt", "生命的\n的了\n大桥研究\n");
     for decoder in ["joint", "crf", "dual-gated"] {
         let builder =

@@ -112,13 +112,13 @@ fn requests_connections_and_read_time_are_limited() {
     let scratch = Scratch::new();
     for (flag, status) in [("--max-requests 1", 429), ("--max-connections 1", 503)] {
         let server = Server::start(&scratch, flag);
-        let mut slow = server.open("POST /cut", 2, b"a");
-        wait_until(flag, || {
-            let (found, reason) = server.ask("POST /cut", "");
-            found == status && reason.contains("the limit of 1")
-        });
+        let mut slow = server.open("POST /cut\nExpect: 100-continue", 1, b"");
+        // This comes once the request has its place.
+        slow.read_exact(&mut [0; "HTTP/1.1 100 Continue\r\n\r\n".len()]).unwrap();
+        let (found, reason) = server.ask("POST /cut", "");
+        assert!(found == status && reason.contains("the limit of 1"), "{found} {reason}");
         slow.write_all(b"b").unwrap();
-        assert_eq!(answer(slow), (200, "ab\n".into()));
+        assert_eq!(answer(slow), (200, "b\n".into()));
     }
     let server = Server::start(&scratch, "--read-timeout-seconds 1");
     assert_eq!(answer(server.open("POST /cut", 2, b"a")).0, 408);

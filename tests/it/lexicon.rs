@@ -128,7 +128,7 @@ fn a_version_1_file_stays_readable() {
     assert_eq!(scratch.ok(&["lexicon", "lookup", "tea.lex", "茶马古道", "龙井"], ""), answers);
     assert_eq!(scratch.ok(&["lexicon", "lookup", "tea.lex"], "茶马古道\n龙井\n"), answers);
     let info = scratch.ok(&["lexicon", "info", "tea.lex"], "");
-    assert!(info.contains("version 1\nentries: 6\nlongest entry: 4 "), "{info}");
+    assert!(info.contains("version 1\nentries: 7\nlongest entry: 6 "), "{info}");
 }
 
 #[cfg(target_os = "linux")]

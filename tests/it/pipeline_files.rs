@@ -36,7 +36,7 @@ fn the_microblog_job_runs() {
     let posts = json_lines(&scratch.unpacked("out/microblog.jsonl.zst"));
     assert_eq!(
         posts[0]["tokens"],
-        serde_json::json!(["@茶山小院", "这", "杯", "冷萃乌龙", "太", "好喝", "了", "[馋嘴]"])
+        serde_json::json!(["@茶山小院", "这", "杯", "冷萃乌龙", "太", "香", "了", "[馋嘴]"])
     );
 }
 

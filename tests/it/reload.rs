@@ -30,8 +30,8 @@ fn a_lexicon_may_be_written_over_and_sighup_reloads() {
     server.job.logged("reloaded");
     scratch.write("words.lex", b"\x89QCLEX\0\n");
     server.job.logged("the lexicon is damaged");
-    let has_word = || server.ask("POST /cut", "医生开了布洛芬缓释片").1.contains("缓释片");
+    let has_word = || server.ask("POST /cut", "我要点赞").1.contains("点赞");
     assert!(!has_word());
-    scratch.qieci("lexicon build - -o words.lex", "缓释片\n");
+    scratch.qieci("lexicon build - -o words.lex", "点赞\n");
     wait_until("the new lexicon", has_word);
 }

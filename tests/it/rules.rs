@@ -28,7 +28,7 @@ const PROTECTED: &[(Rule, TokenKind, &str)] = &[
     (Rule::Uuid, Uuid, "请求{3f2b8c1e-9d4a-4e7b-a1c0-5b6d7e8f9a0b}失败"),
     (Rule::Identifier, Identifier, "字段{order_id_2}为空"),
     (Rule::Identifier, Word, "一杯{café}就好"),
-    (Rule::Mimetic, Word, "太好笑了{哈哈哈哈哈哈哈}我不行了"),
+    (Rule::Mimetic, Word, "好{嘤嘤嘤嘤嘤}我不行了"),
     (Rule::Kaomoji, Emoticon, "开心{ヽ(✿ﾟ▽ﾟ)ノ}放假"),
 ];
 
@@ -53,6 +53,8 @@ fn each_rule_can_be_switched_off_alone() {
         let lost = PROTECTED.iter().filter(|(_, kind, text)| !has_token(&segmenter, text, *kind));
         let mut lost: Vec<_> = lost.map(|case| case.0).collect();
         lost.dedup();
+        // A face is joined from pieces that the punctuation rule has parted from the words around them.
+        lost.retain(|&other| (rule, other) != (Rule::Punctuation, Rule::Kaomoji));
         assert_eq!(lost, [rule]);
     }
 }

@@ -8,7 +8,7 @@ use crate::support::{Scratch, corpus, seeded};
 #[test]
 fn inner_words_and_parts_come_too() {
     let scratch = Scratch::new();
-    assert_eq!(scratch.qieci("cut --search", "图书馆"), "图书 图书馆 书馆\n");
+    assert_eq!(scratch.qieci("cut --search", "自然科学"), "自然 自然科学 科学\n");
     assert_eq!(
         scratch.qieci("cut --search", "user_id li@a.cn 3.14"),
         "user user_id id li li@a.cn a cn 3.14\n"

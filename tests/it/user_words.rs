@@ -9,7 +9,7 @@ use crate::support::{Scratch, corpus, cut_by, seeded};
 fn a_user_word_wins_whatever_it_holds() {
     for (words, text, expected) in [
         (&["们在"][..], "我们在学习", "我|们在|学习"),
-        (&["Blue Sky 2号"], "登上blue sky 2号了", "登上|blue sky 2号|了"),
+        (&["Blue Sky 2号"], "坐blue sky 2号了", "坐|blue sky 2号|了"),
         (&["C#/.NET"], "学Ｃ＃/.net吧", "学|Ｃ＃/.net|吧"),
         (&["云端数据"], "用雲端數據", "用|雲端數據"),
         (&["两个"], "两个人", "两个|人"),
@@ -46,10 +46,10 @@ fn a_user_word_changes_nothing_where_it_does_not_occur() {
 fn dictionaries_load_as_jiebas_users_wrote_them() {
     let scratch = Scratch::new();
     scratch.write("a.txt", "\u{FEFF}们在 5 n\r\n\r\nOpen Day\t3\tnz\r\n");
-    scratch.write("b.txt", encoding_rs::GBK.encode("图书馆\t图书 馆\n办公室 0\n").0);
+    scratch.write("b.txt", encoding_rs::GBK.encode("图书馆\t图书 馆\n大学生 0\n").0);
     let output = scratch
-        .qieci("cut --user-dict a.txt --user-dict b.txt --separator /", "我们在图书馆办open day\n办公室");
-    assert_eq!(output, "我/们在/图书/馆/办/open day\n办公/室\n");
+        .qieci("cut --user-dict a.txt --user-dict b.txt --separator /", "我们在图书馆办open day\n大学生");
+    assert_eq!(output, "我/们在/图书/馆/办/open day\n大/学生\n");
     scratch.write("long.txt", format!("好\n{}\n", "长".repeat(257)));
     scratch.refuses("cut --user-dict long.txt", "", 1, &["long.txt: line 2", "limit is 256"]);
     scratch.refuses("cut --user-dict none.txt", "", 1, &["none.txt"]);
@@ -59,13 +59,11 @@ fn dictionaries_load_as_jiebas_users_wrote_them() {
 fn explain_names_what_made_each_cut() {
     let scratch = Scratch::new();
     scratch.write("user.txt", "们在\n");
-    scratch.write("list.txt", "缓释片\n");
-    let table = scratch.qieci(
-        "explain --user-dict user.txt --lexicon list.txt 我们在学习历史@小王:医生开了布洛芬缓释片",
-        "",
-    );
+    scratch.write("list.txt", "点赞\n");
+    let table =
+        scratch.qieci("explain --user-dict user.txt --lexicon list.txt 我们在学习历史@小王:我要点赞", "");
     for (token, cause) in
-        [("们在", "user word"), ("学习", "model score +"), ("@小王", "rule mention"), ("缓释片", "lexicon")]
+        [("们在", "user word"), ("学习", "model score +"), ("@小王", "rule mention"), ("点赞", "lexicon")]
     {
         let row = table.lines().find(|row| row.split('\t').next().unwrap().ends_with(token));
         assert!(row.is_some_and(|row| row.contains(cause)), "{token}: {table}");

@@ -36,9 +36,10 @@ pub(super) fn parse(line: &str) -> Entry<'_> {
         return with_fields(word.trim_end(), rest.split_whitespace());
     }
     if let Some((word, rest)) = line.split_once(char::is_whitespace) {
-        // `Edu Trust认证 2000` is one name with a space in it, not the word `Edu`.
+        // `Edu Trust认证 2000` and `oolong tea` are names with a space in them, not `Edu` and `oolong`.
         let fields = || rest.split_whitespace();
-        let annotates = fields().all(|field| is_number(field) || is_tag(field));
+        let is_phrase = word.is_ascii() && !fields().any(is_number);
+        let annotates = !is_phrase && fields().all(|field| is_number(field) || is_tag(field));
         return if annotates { with_fields(word, fields()) } else { Entry::bare(line) };
     }
     // A spreadsheet saves the columns with commas or semicolons, which words may hold too.

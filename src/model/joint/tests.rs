@@ -62,7 +62,8 @@ fn the_lattice_search_and_an_agreeing_dual_find_the_best_joint_path() {
             let (chain, scorer) = (judges.chain, StoredScorer { judges, scale: 1 });
             if !rounds.contains(&None) {
                 assert_best(cuts, gaps, |path| path_score(chain, path) + word_score(&scorer, path));
-                overruled += usize::from(cuts.iter().zip(&chain.margins).any(|(&cut, &margin)| cut != (margin > 0)));
+                overruled +=
+                    usize::from(cuts.iter().zip(&chain.margins).any(|(&cut, &margin)| cut != (margin > 0)));
             }
         });
         assert!(overruled > 10, "the cases are too easy");

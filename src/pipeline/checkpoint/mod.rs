@@ -161,10 +161,17 @@ mod tests {
         for name in ["files", "follow"] {
             let path = format!("{}/fixtures/checkpoints/version-1-{name}", env!("CARGO_MANIFEST_DIR"));
             let bytes = fs::read(path).unwrap();
-            let stored = Container::open(Memory::copy_of(&bytes), FORMAT).unwrap().table::<u8>(STATE).unwrap();
+            let stored =
+                Container::open(Memory::copy_of(&bytes), FORMAT).unwrap().table::<u8>(STATE).unwrap();
             let state = State::from_bytes(&bytes).unwrap();
-            assert_eq!((state.counts.written, state.counts.dead_lettered, state.done), (2, 1, name == "files"));
-            assert_eq!(serde_json::json!(state), serde_json::from_slice::<serde_json::Value>(&stored).unwrap());
+            assert_eq!(
+                (state.counts.written, state.counts.dead_lettered, state.done),
+                (2, 1, name == "files")
+            );
+            assert_eq!(
+                serde_json::json!(state),
+                serde_json::from_slice::<serde_json::Value>(&stored).unwrap()
+            );
         }
     }
 }

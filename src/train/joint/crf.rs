@@ -256,20 +256,31 @@ mod tests {
         // By summing over all paths, with `shift` added to one weight.
         let likelihood = |shifted: (u32, usize), shift: f64| {
             let mut scores = vec![0.0; 2 * (record.len() + 6)];
-            for (&(at, row, value), lane) in trainer.active.iter().flat_map(|feature| (0..8).map(move |lane| (feature, lane))) {
+            for (&(at, row, value), lane) in
+                trainer.active.iter().flat_map(|feature| (0..8).map(move |lane| (feature, lane)))
+            {
                 let weight = f64::from(trainer.rows[row as usize].weights[lane]);
-                scores[2 * at as usize + lane] += f64::from(value) * (weight + shift * f64::from((row, lane) == shifted));
+                scores[2 * at as usize + lane] +=
+                    f64::from(value) * (weight + shift * f64::from((row, lane) == shifted));
             }
             let weigh = |path: &Vec<bool>| {
                 let terms = path.windows(2).zip(scores[6..].chunks(2));
-                terms.map(|(cuts, pair)| f64::from(cuts[0]) * pair[0] + f64::from(cuts[0] == cuts[1]) * pair[1]).sum::<f64>().exp()
+                terms
+                    .map(|(cuts, pair)| {
+                        f64::from(cuts[0]) * pair[0] + f64::from(cuts[0] == cuts[1]) * pair[1]
+                    })
+                    .sum::<f64>()
+                    .exp()
             };
-            let log_total = |gaps: &[Gap]| paths(&gaps[record.start..=record.end]).iter().map(weigh).sum::<f64>().ln();
+            let log_total =
+                |gaps: &[Gap]| paths(&gaps[record.start..=record.end]).iter().map(weigh).sum::<f64>().ln();
             log_total(&examples.labels) - log_total(&examples.chars.gaps)
         };
         for (row, lane) in trainer.active.iter().flat_map(|feature| (0..8).map(|lane| (feature.1, lane))) {
             let uses = trainer.active.iter().filter(|feature| feature.1 == row);
-            let slope: f32 = uses.map(|&(at, _, value)| trainer.scores.as_flattened()[2 * at as usize + lane] * value).sum();
+            let slope: f32 = uses
+                .map(|&(at, _, value)| trainer.scores.as_flattened()[2 * at as usize + lane] * value)
+                .sum();
             let measured = (likelihood((row, lane), 1e-4) - likelihood((row, lane), -1e-4)) / 2e-4;
             assert!((f64::from(slope) - measured).abs() < 1e-3, "row {row}, lane {lane}: {slope} {measured}");
         }

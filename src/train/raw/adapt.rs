@@ -90,7 +90,8 @@ impl Text {
         let with = |decoder| Segmenter::builder().model(model.clone()).decoder(decoder).build();
         let (crf, perceptron) = (with(Decoder::Crf)?, with(Decoder::Perceptron)?);
         let (mut by_characters, mut by_words) = (Work::default(), Work::default());
-        let joint = with(Decoder::Joint)?; let (mut same, mut all) = (0, 0);
+        let joint = with(Decoder::Joint)?;
+        let (mut same, mut all) = (0, 0);
         labels.clear();
         for pieces in self.pieces.chunks(64) {
             let origin = pieces[0].start;
@@ -104,10 +105,16 @@ impl Text {
             (same, all) = (same + open().filter(|&at| first[at] == second[at]).count(), all + open().count());
             let mut agreed = agreements(first, second);
             if crate::knob("ANCHOR", 0.0) > 0.0 {
- joint.run_steps(text, &pieces, &mut by_words);
- for at in open() { if agreed[at] == Gap::Free && (crate::knob("ANCHOR", 0.0) < 2.0 || by_words.decoding.cuts[at]) { agreed[at] = if by_words.decoding.cuts[at] { Gap::Cut } else { Gap::Join }; } }
-}
-self.mark_new_words(&by_characters, &mut agreed);
+                joint.run_steps(text, &pieces, &mut by_words);
+                for at in open() {
+                    if agreed[at] == Gap::Free
+                        && (crate::knob("ANCHOR", 0.0) < 2.0 || by_words.decoding.cuts[at])
+                    {
+                        agreed[at] = if by_words.decoding.cuts[at] { Gap::Cut } else { Gap::Join };
+                    }
+                }
+            }
+            self.mark_new_words(&by_characters, &mut agreed);
             // Neighbouring batches share the padding between them.
             let shared = if labels.is_empty() { 0 } else { by_characters.chars.record(0).start };
             labels.extend(&agreed[shared..]);
