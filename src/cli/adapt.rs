@@ -33,11 +33,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     let base = args.text.model.as_ref().map_or_else(Model::embedded, Model::open)?;
     let sample = args.text.sample()?;
     let segmenter = Segmenter::builder().model(base.clone()).build()?;
-    let words = if args.no_discovery {
-        Vec::new()
-    } else {
-        raw::discover(&segmenter, &sample, crate::knob("LS", LEAST_SCORE as f32).into())?
-    };
+    let words = if args.no_discovery { Vec::new() } else { raw::discover(&segmenter, &sample, LEAST_SCORE)? };
     let passes = Passes::default();
     let model = raw::adapt(&base, &sample, &words, args.text.seed, &|name, done, total, loss| {
         passes.show(name, done, total, loss)

@@ -35,7 +35,10 @@ pub(crate) fn read_user_dict(path: &Path) -> Result<Vec<UserWord>> {
 /// `None` for a blank line.
 pub(crate) fn parse_line(line: &str) -> Result<Option<UserWord>> {
     let line = line.trim_start_matches('\u{FEFF}').trim();
-    let word = match line.split_once('\t') {
+    // Most lines are a word alone.
+    let has_fields = memchr::memchr3(b' ', b'\t', "\u{3000}".as_bytes()[0], line.as_bytes()).is_some();
+    let word = match has_fields.then(|| line.split_once('\t')).flatten() {
+        _ if !has_fields => with_frequency(line, None),
         Some((word, fields)) => {
             let second = fields.trim_start().split('\t').next().unwrap_or_default();
             match split(word, second) {

@@ -4,16 +4,15 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::filter::{Candidate, Filter};
 use crate::{
     Error, Result,
+    kernel::dispatch,
     text::{Chars, Code, Hits, TokenKind, WordHash, codes, fold_keeping_digits},
 };
 
 /// In characters.
 pub(crate) const LONGEST_USER_WORD: usize = 256;
-
-const IS_WORD: u8 = 1;
-const IS_PREFIX: u8 = 2;
 
 /// What a user asks for a string.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,7 +46,9 @@ impl UserWord {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        match self.text.chars().count() {
+        let at_most =
+            if self.text.len() <= LONGEST_USER_WORD { self.text.len() } else { self.text.chars().count() };
+        match at_most {
             0..=LONGEST_USER_WORD => Ok(()),
             length => Err(Error::data(format_args!(
                 "a user word has {length} characters, and the limit is {LONGEST_USER_WORD}"
@@ -71,22 +72,20 @@ pub(crate) struct Found<'w> {
 }
 
 /// A set of user words, matched across width, case and script.
-#[derive(Default)]
 pub(crate) struct UserWords {
-    /// By hash: whether a word, or the start of a longer one, may have it.
-    filter: Vec<u8>,
+    filter: Filter,
     /// By the hash of a word's codes, or for a word that is not plain, by [`exact_hash`].
     entries: FxHashMap<WordHash, Entry>,
     wishes: Vec<Wish>,
-    shortest: usize,
+    has_single_characters: bool,
 }
 
 /// Space that matching reuses.
 #[derive(Default)]
 pub(crate) struct Matching {
-    growing: Vec<(WordHash, u32)>,
-    complete: Vec<(WordHash, u32)>,
-    /// For each position: the length and the wish of the longest word that starts there.
+    growing: Vec<Candidate>,
+    complete: Vec<Candidate>,
+    /// For each of the `hits`: the length and the wish of the longest word that starts there.
     longest: Vec<(u16, u32)>,
     hits: Hits,
 }
@@ -105,40 +104,34 @@ fn is_identified_by(code: Code) -> bool {
 impl UserWords {
     /// Of two wishes for one string, the later holds.
     pub(crate) fn new(words: &[UserWord]) -> Result<UserWords> {
-        let prefixes: usize = words.iter().map(|word| word.text.chars().count()).sum();
+        let characters = words.iter().map(|word| word.text.len().div_ceil(3)).sum();
         let mut set = UserWords {
-            filter: vec![0; (prefixes * 2).next_power_of_two().max(1 << 14)],
+            entries: FxHashMap::with_capacity_and_hasher(words.len(), Default::default()),
+            filter: Filter::with_room(characters),
             wishes: vec![Wish::Whole(TokenKind::User)],
-            shortest: usize::MAX,
-            ..UserWords::default()
+
+            has_single_characters: false,
         };
+        let mut spelling = Vec::new();
         for word in words.iter().filter(|word| !word.text.is_empty()) {
             word.check()?;
-            let (mut hash, length) = (WordHash::default(), word.text.chars().count());
-            for (count, code) in (1..).zip(codes(&word.text)) {
-                hash = hash.then(code);
-                let slot = set.slot(hash);
-                set.filter[slot] |= if count == length { IS_WORD } else { IS_PREFIX };
-            }
+            spelling.clear();
+            spelling.extend(codes(&word.text));
+            let hash = set.filter.add(&spelling);
             let index = if word.wish == set.wishes[0] { 0 } else { set.wishes.len() as u32 };
             set.wishes.extend((index > 0).then(|| word.wish.clone()));
-            let plain = codes(&word.text).all(is_identified_by);
+            let plain = spelling.iter().copied().all(is_identified_by);
             set.entries.insert(hash, Entry { index, plain });
             if !plain {
                 set.entries.insert(exact_hash(&word.text), Entry { index, plain });
             }
-            set.shortest = set.shortest.min(length);
+            set.has_single_characters |= spelling.len() == 1;
         }
         Ok(set)
     }
 
     pub(crate) fn is_empty(&self) -> bool {
         self.entries.is_empty()
-    }
-
-    #[inline(always)]
-    fn slot(&self, hash: WordHash) -> usize {
-        hash.top_bits() as usize & (self.filter.len() - 1)
     }
 
     /// The wish for the text at `positions`, whose codes have `hash`.
@@ -172,45 +165,37 @@ impl UserWords {
         mut each: impl FnMut(Found<'w>),
     ) {
         let Matching { growing, complete, longest, hits } = matching;
-        longest.clear();
-        longest.resize(chars.len(), (0, 0));
-        growing.resize(chars.len(), Default::default());
-        complete.resize(chars.len(), Default::default());
-        for ((word, &code), start) in growing.iter_mut().zip(&chars.codes).zip(0..) {
-            let first = if self.shortest > 1 { WordHash::default().then(code) } else { WordHash::default() };
-            *word = (first, start);
+        let (codes, positions) = (&chars.codes[..], chars.len());
+        if longest.len() < positions {
+            longest.resize(positions, (0, 0));
+            growing.resize(positions, Default::default());
+            complete.resize(positions, Default::default());
         }
-        let mut count = chars.len();
-        // All words grow by one character at a time, without branches, so that their cache misses overlap.
-        for length in self.shortest.min(2)..=LONGEST_USER_WORD {
-            let (mut kept, mut words) = (0, 0);
-            for index in 0..count {
-                let (hash, start) = growing[index];
-                let Some(&[code, _]) = chars.codes[start as usize + length - 1..].first_chunk() else {
-                    break;
-                };
-                let word = (hash.then(code), start);
-                let flags = self.filter[self.slot(word.0)];
-                (growing[kept], complete[words]) = (word, word);
-                kept += usize::from(flags & IS_PREFIX != 0);
-                words += usize::from(flags & IS_WORD != 0);
-            }
+        hits.set(codes.iter().map(|_| false));
+        let mut count = dispatch!(|_| self.filter.starts(codes, growing));
+        for length in (if self.has_single_characters { 1 } else { 2 })..=LONGEST_USER_WORD {
+            let words;
+            (count, words) = dispatch!(|_| match length {
+                1 => (count, self.filter.single_characters(codes, complete)),
+                _ => self.filter.grow(codes, length, &mut growing[..count], complete),
+            });
             for &(hash, start) in &complete[..words] {
                 let positions = start as usize..start as usize + length;
                 match self.wish_at(hash, text, chars, positions.clone()) {
                     Some(index) if index > 0 && self.wishes[index as usize] == Wish::Banned => {
                         each(Found { positions, wish: &Wish::Banned })
                     }
-                    Some(index) => longest[start as usize] = (length as u16, index),
+                    Some(index) => {
+                        longest[start as usize] = (length as u16, index);
+                        hits.add(start as usize);
+                    }
                     None => {}
                 }
             }
-            count = kept;
             if count == 0 {
                 break;
             }
         }
-        hits.set(longest.iter().map(|word| word.0 > 0));
         hits.walk(|start| {
             let (length, index) = longest[start];
             let end = start + usize::from(length);

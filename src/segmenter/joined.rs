@@ -1,7 +1,12 @@
 //! Writes tokens with a separator between them, without making spans first.
 
+use std::hint::select_unpredictable;
+
 use super::Work;
 use crate::text::{Chars, EDGE};
+
+/// The bytes that are put together on the stack at a time; a character and its separator take at most eight.
+const ROOM: usize = 512;
 
 impl Work {
     pub(crate) const LONGEST_SEPARATOR: usize = 4;
@@ -12,26 +17,32 @@ impl Work {
         let (bytes, record) = (text.as_bytes(), self.chars.record(record));
         let (width, padded) =
             (separator.len(), std::array::from_fn::<_, 4, _>(|at| separator.get(at).copied().unwrap_or(0)));
-        let begin = out.len();
-        out.resize(
-            begin + (offsets[record.end] - offsets[record.start]) as usize + record.len() * width + 12,
-            0,
-        );
-        let (mut end, room) = (0, &mut out[begin..]);
-        let (offsets, cuts) =
-            (&offsets[record.start..=record.end], &self.decoding.cuts[record.start + 1..=record.end]);
-        // Each character is copied as four bytes with a separator after it; what is not wanted is overwritten.
-        for ((place, &code), &cut) in offsets.windows(2).zip(&codes[record]).zip(cuts) {
-            let (start, length) = (place[0] as usize, (place[1] - place[0]) as usize & 7);
-            let target = &mut room[end..end + 12];
-            match bytes[start..].first_chunk::<4>() {
-                Some(four) => target[..4].copy_from_slice(four),
-                None => target[..length].copy_from_slice(&bytes[start..start + length]),
+        let (begin, mut block) = (out.len(), [0; ROOM + 16]);
+        for first in record.clone().step_by(ROOM / 8) {
+            let last = record.end.min(first + ROOM / 8);
+            let (mut start, mut end) = (offsets[first] as usize, 0);
+            let places = offsets[first + 1..=last].iter().zip(&self.decoding.cuts[first + 1..=last]);
+            // Each character is copied as four bytes with a separator after it; what is not wanted is
+            // overwritten. The remainders change no number, and save the checks.
+            for ((&next, &cut), &code) in places.zip(&codes[first..last]) {
+                let length = (next as usize - start) % 8;
+                let target = &mut block[end % ROOM..][..12];
+                match bytes.get(start..start + 4) {
+                    Some(four) => target[..4].copy_from_slice(four),
+                    None => copy_last(&bytes[start..], target),
+                }
+                target[length..length + 4].copy_from_slice(&padded);
+                // White space is kept only inside a token.
+                let with_separator = select_unpredictable(code == EDGE, 0, length + width);
+                (start, end) = (next as usize, end + select_unpredictable(cut, with_separator, length));
             }
-            target[length..length + 4].copy_from_slice(&padded);
-            // White space is kept only inside a token.
-            end += (length + usize::from(cut) * width) * usize::from((code != EDGE) | !cut);
+            out.extend_from_slice(&block[..end]);
         }
-        out.truncate(begin + end.saturating_sub(width));
+        out.truncate(begin.max(out.len().saturating_sub(width)));
     }
+}
+
+#[cold]
+fn copy_last(rest: &[u8], target: &mut [u8]) {
+    target[..rest.len()].copy_from_slice(rest);
 }

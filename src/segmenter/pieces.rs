@@ -1,41 +1,67 @@
 //! Cuts a long text a piece at a time, so that scratch space stays small.
 
 use super::{Segmenter, Work};
-use crate::text::{Class, Span};
+use crate::text::{Class, Gap, Span};
 
 /// A text of more bytes is cut in pieces.
-pub(crate) const LONGEST_PIECE: usize = 1 << 18;
+pub(crate) const LONGEST_PIECE: usize = 1 << 16;
 /// The end of a piece is only context, and is cut again with the next. No user word is longer.
-const MARGIN: usize = 1 << 12;
+const MARGIN: usize = 1 << 11;
 /// Offsets within a batch have 32 bits, so a token ends after this many bytes.
 const LONGEST_TOKEN: usize = 1 << 30;
 
 impl Segmenter {
     /// Appends the tokens of one record.
     pub(crate) fn cut_into(&self, text: &str, work: &mut Work, spans: &mut Vec<Span>) {
-        let (mut origin, mut reach) = (0, LONGEST_PIECE);
+        let mut origin = 0;
         while origin < text.len() {
-            let rest = &text[origin..];
-            let piece =
-                &rest[..(0..=reach.min(rest.len())).rfind(|&end| rest.is_char_boundary(end)).unwrap_or(0)];
+            let (rest, first) = (&text[origin..], spans.len());
+            let piece = start_of(rest, LONGEST_PIECE);
             self.run_steps(piece, std::slice::from_ref(&(0..piece.len() as u32)), work);
-            let end =
+            let seam =
                 if piece.len() == rest.len() { Some(piece.len()) } else { work.seam(piece.len() - MARGIN) };
-            let Some(end) = end.or((reach >= LONGEST_TOKEN).then_some(piece.len())) else {
-                reach *= 4;
-                continue;
+            let end = match seam {
+                Some(end) => {
+                    self.spans(piece, work, 0, spans);
+                    end
+                }
+                None => self.giant_token(rest, work, spans),
             };
-            let first = spans.len();
-            self.spans(piece, work, 0, spans);
             if piece.len() < text.len() {
                 spans.truncate(first + spans[first..].partition_point(|span| span.start < end));
                 spans[first..]
                     .iter_mut()
                     .for_each(|span| (span.start, span.end) = (span.start + origin, span.end + origin));
             }
-            (origin, reach) = (origin + end, LONGEST_PIECE);
+            origin += end;
         }
     }
+
+    /// Appends a token that fills the first piece of `text`, and gives its end. The rules alone find that,
+    /// since the model's scratch space for such a token would be many times its size.
+    fn giant_token(&self, text: &str, work: &mut Work, spans: &mut Vec<Span>) -> usize {
+        let mut reach = LONGEST_PIECE;
+        loop {
+            reach = LONGEST_TOKEN.min(reach * 16);
+            let piece = start_of(text, reach);
+            self.protect(piece, std::slice::from_ref(&(0..piece.len() as u32)), work);
+            let Work { chars, .. } = &*work;
+            let known = chars.position_of(LONGEST_PIECE - MARGIN);
+            let last = known + chars.gaps[known..].iter().take_while(|&&gap| gap == Gap::Join).count();
+            let end = chars.offsets[last] as usize;
+            if end + MARGIN <= piece.len() || piece.len() == text.len() || reach == LONGEST_TOKEN {
+                let kind = work.kind(chars.record(0).start..last);
+                let span = Span { start: 0, end, kind, confidence: self.confidence.then_some(1.0) };
+                spans.extend((!self.dropped.contains(&kind)).then_some(span));
+                return end;
+            }
+        }
+    }
+}
+
+/// The whole characters within the first `bytes`.
+fn start_of(text: &str, bytes: usize) -> &str {
+    &text[..(0..=bytes.min(text.len())).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)]
 }
 
 impl Work {

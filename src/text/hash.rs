@@ -18,10 +18,10 @@ impl WordHash {
         WordHash((self.0.rotate_left(23) ^ (u64::from(code) + 1)).wrapping_mul(0x9E37_79B9_7F4A_7C15))
     }
 
-    /// 32 bits that are fit to index a table, for less work than [`WordHash::bits`].
+    /// Less work than [`WordHash::bits`], but only the top 40 or so are fit to index a table.
     #[inline]
-    pub(crate) fn top_bits(self) -> u32 {
-        (self.0 >> 32) as u32
+    pub(crate) fn rough_bits(self) -> u64 {
+        self.0
     }
 
     /// 64 bits that are each fit to index a table.

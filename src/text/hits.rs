@@ -14,10 +14,18 @@ impl Hits {
         }
     }
 
+    pub(crate) fn add(&mut self, at: usize) {
+        self.0[at] = 1;
+    }
+
     /// The first hit at or after `from`.
     #[inline]
     pub(crate) fn next(&self, from: usize) -> Option<usize> {
-        Some(from + memchr::memchr(1, self.0.get(from..)?)?)
+        match self.0.get(from..)? {
+            // Where hits are dense, starting a search costs more than it saves.
+            [1, ..] => Some(from),
+            rest => Some(from + memchr::memchr(1, rest)?),
+        }
     }
 
     /// Calls `each` with the first hit, and then with the first at or after the position that it gives.

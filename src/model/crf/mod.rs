@@ -22,7 +22,7 @@ pub(crate) const UNIT: i16 = 20;
 pub(crate) const ROWS: &Tag = b"rows    ";
 
 /// How far ahead of its use a pair is fetched, in positions.
-const LOOKAHEAD: usize = 24;
+const LOOKAHEAD: usize = 32;
 
 pub(crate) struct Crf {
     rows: Table<[[i16; 8]; features::ROWS]>,
@@ -36,7 +36,7 @@ pub(crate) struct Scores {
     /// For each position: the profiles of the words of up to four characters that start there.
     profiles: Vec<[Profile; 4]>,
     ids: Vec<u16>,
-    slots: Vec<u32>,
+
     shapes: Vec<u16>,
     /// Words in the making: where each starts, and the slot of its next node.
     growing: Vec<[u32; 2]>,
@@ -66,17 +66,23 @@ impl Crf {
     #[inline(always)]
     fn add_characters(&self, kernel: impl Kernel, trie: Trie, scores: &mut Scores) -> usize {
         let rows = self.rows();
-        let length = scores.ids.len() - 3;
+        let length = scores.pairs.len() - 3;
         // Step `at` adds the features of position `at + 1`, which finishes position `at`.
         let [ids, seconds, thirds] = [1, 2, 3].map(|first| &scores.ids[first..][..length]);
-        let (slots, ahead) = (&scores.slots[1..][..length], &scores.slots[LOOKAHEAD..][..length]);
+        let [soon, after_soon, later] =
+            [LOOKAHEAD, LOOKAHEAD + 1, LOOKAHEAD + 12].map(|ahead| &scores.ids[1 + ahead..][..length]);
+        let mut slots: [u32; LOOKAHEAD] =
+            std::array::from_fn(|at| trie.pair_slot(scores.ids[at + 1], scores.ids[at + 2]));
         let (shapes, pairs) = (&scores.shapes[..length], &mut scores.pairs[..length]);
         let (growing, profiles) = (&mut scores.growing[..length], &mut scores.profiles[1..][..length]);
         let mut count = 0;
         let mut sum = kernel.load(&[0; 8]);
         for at in 0..length {
-            prefetch(trie.pairs, ahead[at] as usize);
-            let pair = trie.pair_at(slots[at], seconds[at]);
+            // Three positions are in hand: one fetches its character, one its pair, and one adds both.
+            prefetch(trie.singles, later[at].into());
+            let slot = trie.pair_slot(soon[at], after_soon[at]);
+            prefetch(trie.pairs, slot as usize);
+            let pair = trie.pair_at(std::mem::replace(&mut slots[at % LOOKAHEAD], slot), seconds[at]);
             let single = trie.single(ids[at]);
             let weights = kernel.add(kernel.widen(&single.weights), kernel.widen(&pair.weights));
             profiles[at] = [single.profile, pair.node.profile, Profile::NONE, Profile::NONE];
@@ -95,7 +101,7 @@ impl Crf {
     #[inline(always)]
     fn add_long_words(&self, kernel: impl Kernel, trie: Trie, mut count: usize, scores: &mut Scores) {
         let rows = self.rows();
-        let (ids, pairs) = (&scores.ids[..], &mut scores.pairs[..]);
+        let (ids, pairs) = (&scores.ids[..scores.pairs.len()], &mut scores.pairs[..]);
         for length in 3..=LONGEST_WORD {
             let (growing, found) = (&mut scores.growing[..count], &mut scores.found[..count]);
             let mut words = 0;
@@ -159,19 +165,14 @@ impl Scores {
         self.pairs[length - 3..].fill([0; 2]);
         self.profiles.resize(length, Default::default());
         self.profiles[length - 2..].fill(Default::default());
-        self.ids.resize(length, 0);
-        self.slots.resize(length + LOOKAHEAD, 0);
+        self.ids.resize(length + 2 * LOOKAHEAD, 0);
         if self.shapes.len() < length {
             self.shapes.resize(length, 0);
             self.growing.resize(length, [0; 2]);
             self.found.resize(length, (0, Profile::NONE));
         }
-        let mut next = 0;
-        for ((id, slot), &code) in self.ids.iter_mut().zip(&mut self.slots[..length]).zip(&chars.codes).rev()
-        {
+        for (id, &code) in self.ids.iter_mut().zip(&chars.codes) {
             *id = trie.id(code);
-            *slot = trie.pair_slot(*id, next);
-            next = *id;
         }
         let shapes = &mut self.shapes[..length - 3];
         let (classes, codes) = (&chars.classes[..shapes.len() + 2], &chars.codes[1..][..shapes.len() + 2]);

@@ -8,7 +8,7 @@ use super::draft::{Spelling, Words};
 use crate::{
     Error, Result,
     model::dictionary::{LONGEST_WORD, Profile, Usage},
-    text::{Chars, EDGE, Gap, Sentence, WordHash},
+    text::{Chars, Code, EDGE, Gap, Sentence, WordHash},
 };
 
 const FOLDS: usize = 10;
@@ -112,6 +112,7 @@ impl Examples {
             let span = std::mem::replace(&mut start, end)..end;
             if self.is_word(span.clone()) == Some(true)
                 && let Some(word) = Spelling::new(self.chars.codes[span].iter().copied())
+                && !is_long_number(word.codes())
             {
                 words.entry(word).or_default();
             }
@@ -165,6 +166,12 @@ impl Examples {
     pub(super) fn profile(&self, start: usize, end: usize) -> Profile {
         self.profiles[start].get(end - start - 1).copied().unwrap_or_default()
     }
+}
+
+/// All digits are one code, so such an entry would match at every digit of a long number, which is slow.
+fn is_long_number(word: &[Code]) -> bool {
+    let are_digits = |codes: &[Code]| codes.iter().all(|&code| code == Code::from(b'0'));
+    (word.len() > 2 && are_digits(word)) || word.windows(5).any(are_digits)
 }
 
 fn tally(matches: &[Match], counts: &mut [[u32; 2]], change: fn(u32, u32) -> u32) {

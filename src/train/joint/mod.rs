@@ -92,6 +92,11 @@ impl Plan {
         crf: crf::Schedule { epochs: 2, ..Plan::FURTHER.crf },
         perceptron: perceptron::Schedule { epochs: 2, ..Plan::FURTHER.perceptron },
     };
+
+    pub(super) const LITTLE_UNLABELLED: Plan = Plan {
+        crf: crf::Schedule { sparse_rate: 0.05, dense_rate: 0.002, ..Plan::UNLABELLED.crf },
+        perceptron: perceptron::Schedule { step: 1, ..Plan::UNLABELLED.perceptron },
+    };
 }
 
 /// Teaches `draft` the task's corpus. Its perceptron is trained if it has one.

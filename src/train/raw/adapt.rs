@@ -22,6 +22,10 @@ const MOST_ROUNDS: usize = 4;
 /// So many bytes of the sample are learnt from.
 const LEARNT_BYTES: usize = 9 << 20;
 
+const SHORT_BYTES: usize = 256 << 10;
+/// A new word does not count where the CRF is this sure that one of its edges is no cut.
+const OBJECTION: i16 = 3 * UNIT;
+
 /// The text to learn from.
 struct Text {
     all: String,
@@ -56,11 +60,11 @@ pub(crate) fn adapt(
     new_words.iter().for_each(|word| draft.add_word(&word.text));
     let mut examples = joint::Examples::unlabelled(text.chars(), &draft.words);
     let (mut model, mut agreed) = (base.clone(), text.label(base, &mut examples.labels)?);
-    for round in 1..=crate::knob("ROUNDS", MOST_ROUNDS as f32) as usize {
+    for round in 1..=MOST_ROUNDS {
         joint::learn(
             &mut draft,
             &examples,
-            joint::Plan::UNLABELLED.knobs(),
+            if text.is_short() { joint::Plan::LITTLE_UNLABELLED } else { joint::Plan::UNLABELLED },
             seed.wrapping_add(round as u64),
             &|_, _, _, _| {},
         );
@@ -79,6 +83,12 @@ pub(crate) fn adapt(
 }
 
 impl Text {
+    /// A short text has too few other occurrences to settle what the models differ on: left open, those
+    /// gaps only drift. There the joint decoder's choice stands, and steps are smaller.
+    fn is_short(&self) -> bool {
+        self.all.len() < SHORT_BYTES
+    }
+
     fn chars(&self) -> Chars {
         let mut chars = Chars::default();
         chars.scan(&self.all, &self.pieces);
@@ -104,14 +114,12 @@ impl Text {
             let open = || (0..first.len()).filter(|&at| by_characters.chars.gaps[at] == Gap::Free);
             (same, all) = (same + open().filter(|&at| first[at] == second[at]).count(), all + open().count());
             let mut agreed = agreements(first, second);
-            if crate::knob("ANCHOR", 0.0) > 0.0 {
+            if self.is_short() {
                 joint.run_steps(text, &pieces, &mut by_words);
-                for at in open() {
-                    if agreed[at] == Gap::Free
-                        && (crate::knob("ANCHOR", 0.0) < 2.0 || by_words.decoding.cuts[at])
-                    {
-                        agreed[at] = if by_words.decoding.cuts[at] { Gap::Cut } else { Gap::Join };
-                    }
+                for (label, &cut) in
+                    agreed.iter_mut().zip(&by_words.decoding.cuts).filter(|(label, _)| **label == Gap::Free)
+                {
+                    *label = if cut { Gap::Cut } else { Gap::Join };
                 }
             }
             self.mark_new_words(&by_characters, &mut agreed);
@@ -125,7 +133,7 @@ impl Text {
     /// Leftmost-longest.
     fn mark_new_words(&self, work: &Work, labels: &mut [Gap]) {
         let Work { chars, decoding, .. } = work;
-        let may_cut = |at: usize| decoding.margin(at) > -(crate::knob("OBJ", 3.0) as i16) * UNIT;
+        let may_cut = |at: usize| decoding.margin(at) > -OBJECTION;
         let mut start = 1;
         while start + 2 < chars.len() {
             let is_word = |&end: &usize| {

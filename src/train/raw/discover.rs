@@ -21,6 +21,8 @@ pub(crate) struct NewWord {
 
 /// A string with more occurrences is judged by so many of them.
 const MOST_EXAMINED: usize = 400;
+/// The highest band of frequency in a word list.
+const COMMONEST: usize = 7;
 
 /// What speaks for a string being a word.
 struct Evidence {
@@ -104,22 +106,12 @@ pub(crate) fn discover(segmenter: &Segmenter, sample: &Sample, least_score: f64)
 fn drop_phrases(found: &mut Vec<NewWord>, trie: Trie) {
     let spell = |word: &NewWord| codes(&word.text).collect::<Vec<_>>();
     let new: FxHashSet<_> = found.iter().map(spell).collect();
-    let is_word = |part: &[Code]| {
-        part.len() > 1
-            && (trie.profile(part).is_corpus_word() || (crate::knob("NEW", 1.0) > 0.0 && new.contains(part)))
-    };
+    let is_known = |part: &[Code]| part.len() > 1 && trie.profile(part).is_corpus_word();
+    let is_word = |part: &[Code]| is_known(part) || new.contains(part);
     found.retain(|word| {
         let codes = spell(word);
-        let is_prefixed = trie.profile(&codes[..1]).frequency() >= crate::knob("PRE", 7.0) as usize
-            && codes.len() > 2
-            && trie.profile(&codes[1..]).is_corpus_word();
-        let is_suffixed = trie.profile(&codes[codes.len() - 1..]).frequency()
-            >= crate::knob("SUF", 8.0) as usize
-            && codes.len() > 2
-            && trie.profile(&codes[..codes.len() - 1]).is_corpus_word();
-        !is_prefixed
-            && !is_suffixed
-            && !(2..codes.len()).any(|at| is_word(&codes[..at]) && is_word(&codes[at..]))
+        let is_prefixed = trie.profile(&codes[..1]).frequency() == COMMONEST && is_known(&codes[1..]);
+        !is_prefixed && !(2..codes.len()).any(|at| is_word(&codes[..at]) && is_word(&codes[at..]))
     });
 }
 
