@@ -1,4 +1,15 @@
 //! A fast, accurate Chinese word segmenter.
+//!
+//! ```
+//! let segmenter = qieci::Segmenter::builder().user_words(["云原生"]).build()?;
+//! let tokens = segmenter.cut("我们学习云原生技术");
+//! let words: Vec<_> = tokens.iter().map(|token| token.text()).collect();
+//! assert_eq!(words, ["我们", "学习", "云原生", "技术"]);
+//! assert_eq!(tokens[2].range(), 12..21);
+//! # Ok::<(), qieci::Error>(())
+//! ```
+//!
+//! A [`Token`] is a span of the input, which is never rewritten. In a loop, [`Segmenter::cut_with`] reuses a [`Buffer`].
 
 #![deny(missing_docs, unsafe_code)]
 
@@ -25,6 +36,9 @@ mod io;
 mod pipeline;
 
 mod cli;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 #[cfg(feature = "python")]
 mod python;
 
@@ -36,13 +50,3 @@ pub use model::{Decoder, Model};
 pub use rules::Rule;
 pub use segmenter::{Buffer, Segmenter, SegmenterBuilder};
 pub use text::{Token, TokenKind};
-
-pub(crate) fn knob(name: &'static str, default: f32) -> f32 {
-    static K: std::sync::OnceLock<Vec<(String, f32)>> = std::sync::OnceLock::new();
-    let k = K.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    });
-    k.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
-}

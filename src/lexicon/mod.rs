@@ -9,6 +9,7 @@
 //! | `index`, `heads`, `blocks` | the entries as they were written: see [`words`] |
 
 mod builder;
+mod exact;
 mod filter;
 mod fingerprints;
 pub(crate) mod import;

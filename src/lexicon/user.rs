@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
-use super::filter::{Candidate, Filter};
+use super::{
+    exact::{Entry, Exact},
+    filter::{Candidate, Filter},
+};
 use crate::{
     Error, Result,
     kernel::dispatch,
@@ -57,14 +58,6 @@ impl UserWord {
     }
 }
 
-/// A word as the table holds it: small, since a match costs a cache miss.
-#[derive(Clone, Copy)]
-struct Entry {
-    index: u32,
-    /// Whether its codes identify it: it has no digit, space or rare character.
-    plain: bool,
-}
-
 /// An occurrence of a user word.
 pub(crate) struct Found<'w> {
     pub(crate) positions: Range<usize>,
@@ -75,7 +68,8 @@ pub(crate) struct Found<'w> {
 pub(crate) struct UserWords {
     filter: Filter,
     /// By the hash of a word's codes, or for a word that is not plain, by [`exact_hash`].
-    entries: FxHashMap<WordHash, Entry>,
+    entries: Exact,
+    is_empty: bool,
     wishes: Vec<Wish>,
     has_single_characters: bool,
 }
@@ -104,50 +98,42 @@ fn is_identified_by(code: Code) -> bool {
 impl UserWords {
     /// Of two wishes for one string, the later holds.
     pub(crate) fn new(words: &[UserWord]) -> Result<UserWords> {
-        let characters = words.iter().map(|word| word.text.len().div_ceil(3)).sum();
-        let mut set = UserWords {
-            entries: FxHashMap::with_capacity_and_hasher(words.len(), Default::default()),
-            filter: Filter::with_room(characters),
-            wishes: vec![Wish::Whole(TokenKind::User)],
-
-            has_single_characters: false,
-        };
-        let mut spelling = Vec::new();
+        let mut filter = Filter::with_room(words.iter().map(|word| word.text.len().div_ceil(3)).sum());
+        let (mut wishes, mut has_single_characters) = (vec![Wish::Whole(TokenKind::User)], false);
+        let (mut spelling, mut listed) = (Vec::new(), Vec::with_capacity(words.len()));
         for word in words.iter().filter(|word| !word.text.is_empty()) {
             word.check()?;
             spelling.clear();
             spelling.extend(codes(&word.text));
-            let hash = set.filter.add(&spelling);
-            let index = if word.wish == set.wishes[0] { 0 } else { set.wishes.len() as u32 };
-            set.wishes.extend((index > 0).then(|| word.wish.clone()));
-            let plain = spelling.iter().copied().all(is_identified_by);
-            set.entries.insert(hash, Entry { index, plain });
-            if !plain {
-                set.entries.insert(exact_hash(&word.text), Entry { index, plain });
-            }
-            set.has_single_characters |= spelling.len() == 1;
+            has_single_characters |= spelling.len() == 1;
+            let wish = if word.wish == wishes[0] { 0 } else { wishes.len() as u32 };
+            wishes.extend((wish > 0).then(|| word.wish.clone()));
+            let entry = Entry { wish, plain: spelling.iter().copied().all(is_identified_by) };
+            listed.push((filter.add(&spelling), entry));
+            listed.extend((!entry.plain).then(|| (exact_hash(&word.text), entry)));
         }
-        Ok(set)
+        let mut entries = Exact::with_room(listed.len());
+        listed.iter().for_each(|&(hash, entry)| entries.insert(hash, entry));
+        Ok(UserWords { filter, entries, is_empty: listed.is_empty(), wishes, has_single_characters })
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.is_empty
     }
 
     /// The wish for the text at `positions`, whose codes have `hash`.
-    #[inline]
+    #[inline(always)]
     fn wish_at(&self, hash: WordHash, text: &str, chars: &Chars, positions: Range<usize>) -> Option<u32> {
-        let mut entry = *self.entries.get(&hash)?;
+        let mut entry = self.entries.get(hash)?;
         if !entry.plain {
             let written = chars.slice(text, positions.clone());
             // The padding between two records must not pass for spaces.
             if written.contains(['\n', '\r']) || written.chars().count() != positions.len() {
                 return None;
             }
-            entry = *self.entries.get(&exact_hash(written))?;
+            entry = self.entries.get(exact_hash(written))?;
         }
-        (!chars.is_inside_word(positions.start) && !chars.is_inside_word(positions.end))
-            .then_some(entry.index)
+        (!chars.is_inside_word(positions.start) && !chars.is_inside_word(positions.end)).then_some(entry.wish)
     }
 
     /// Whether a user asked for exactly this span as one word.
@@ -179,6 +165,7 @@ impl UserWords {
                 1 => (count, self.filter.single_characters(codes, complete)),
                 _ => self.filter.grow(codes, length, &mut growing[..count], complete),
             });
+            complete[..words].iter().for_each(|&(hash, _)| self.entries.prefetch(hash));
             for &(hash, start) in &complete[..words] {
                 let positions = start as usize..start as usize + length;
                 match self.wish_at(hash, text, chars, positions.clone()) {

@@ -243,8 +243,11 @@ mod tests {
         let segmenter = Current::new(Segmenter::builder().build().unwrap());
         for flag in ["--threads=1", "--threads=3", "--layout=protect:2,features,decode:2,repair"] {
             for fault in ["source", "protect", "sink"] {
-                let matches =
-                    Stages::augment_args(clap::Command::new("test")).get_matches_from(["test", flag]);
+                let matches = Stages::augment_args(clap::Command::new("test")).get_matches_from([
+                    "test",
+                    "--queue=4",
+                    flag,
+                ]);
                 let stages = Stages::from_arg_matches(&matches).unwrap();
                 let engine = Engine {
                     stages: &stages,

@@ -60,7 +60,7 @@ pub(crate) struct Stages {
     #[arg(long, value_name = "STAGES")]
     layout: Option<Layout>,
     /// Batches that may wait for each thread
-    #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u16).range(1..=1024))]
     queue: u16,
     /// The input in one batch
     #[arg(long, value_name = "SIZE", default_value = "32KiB", value_parser = parse_batch_size)]

@@ -1,6 +1,6 @@
 //! Staged actors over bounded channels, and the jobs that they run.
 
-mod checkpoint;
+pub(crate) mod checkpoint;
 mod config;
 mod delivery;
 mod engine;

@@ -142,12 +142,13 @@ impl Chars {
     }
 
     /// Whether the gap before `at` lies inside a Latin word, a number, or a character with its marks.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_inside_word(&self, at: usize) -> bool {
+        self.classes[at] > Class::Numeral && self.goes_on(at)
+    }
+
+    fn goes_on(&self, at: usize) -> bool {
         let (before, after) = (self.classes[at - 1], self.classes[at]);
-        if after <= Class::Numeral {
-            return false;
-        }
         let spells = |at: usize| self.classes[at].is_alphanumeric() || self.is_accented_latin(at);
         let digits = |range: Range<usize>| self.classes[range].iter().all(|&class| class == Class::Digit);
         let parts_digits = |mark: usize| match self.codes[mark] {

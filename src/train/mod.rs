@@ -34,7 +34,7 @@ pub(crate) struct Task<'a> {
 /// Trains all that `decoder` needs. `words` go into the dictionary of the CRF and the perceptron.
 pub(crate) fn train(task: &Task, decoder: Decoder, words: Words) -> Result<Model> {
     let mut sections = Sections::default();
-    sections.put_bytes(RULES, rules::learn(task.corpus));
+    sections.put_bytes(RULES, rules::learn(task.corpus, &[]));
     match decoder {
         Decoder::Generative => generative::train(task, &mut sections)?,
         Decoder::Latent => latent::train(task, &mut sections)?,
@@ -54,6 +54,7 @@ pub(crate) fn fine_tune(task: &Task, base: &Model, decoder: Decoder) -> Result<M
     let mut draft = draft_of(base)?;
     joint::train(&mut draft, task, Plan::FURTHER)?;
     let mut sections = base.file().to_sections();
+    sections.put_bytes(RULES, rules::learn(task.corpus, base.learned_rules()));
     draft.compile(&mut sections)?;
     finish(sections, decoder, base.vocabulary().to_vec(), task.corpus)
 }

@@ -63,10 +63,7 @@ impl Joint {
         if perceptron.as_ref().is_some_and(|buckets| buckets.len() < FEWEST_BUCKETS) {
             return Err(file.bad_section(BUCKETS));
         }
-        let mut bonuses: Bonuses = file.value(BONUSES)?;
-        for (b, n) in bonuses.iter_mut().zip(["B2", "B3", "B4", "B5", "L2", "L3", "L4", "L5"]) {
-            *b = crate::knob(n, *b as f32) as i16;
-        }
+        let bonuses: Bonuses = file.value(BONUSES)?;
         if !bonuses.iter().all(|bonus| (0..=10 * UNIT).contains(bonus)) {
             return Err(file.bad_section(BONUSES));
         }

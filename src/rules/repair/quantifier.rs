@@ -22,7 +22,8 @@ fn is_number(code: Code, class: Class) -> bool {
 }
 
 /// Two lines for the model file: the quantifiers to split, and the exceptions between spaces.
-pub(crate) fn learn(corpus: &[Sentence]) -> Vec<u8> {
+/// `earlier` is what the model had learned, if it is trained further.
+pub(crate) fn learn(corpus: &[Sentence], earlier: &[u8]) -> Vec<u8> {
     let is_numeral = |word: &str| {
         word.chars().map(code_and_class).all(|(code, class)| is_number(code, class))
             && !word.ends_with(['.', ',', '，'])
@@ -49,6 +50,13 @@ pub(crate) fn learn(corpus: &[Sentence]) -> Vec<u8> {
             split += quantifier;
             exceptions.extend(whole.iter().map(|(numeral, _)| format!("{numeral}{quantifier}")));
         }
+    }
+    // A corpus that joins most of the quantifiers that it has is likely to join those that it lacks.
+    if split.chars().count() * 2 >= counts.len() {
+        let earlier = String::from_utf8_lossy(earlier);
+        let (quantifiers, words) = earlier.split_once('\n').unwrap_or_default();
+        split.extend(quantifiers.chars().filter(|quantifier| !counts.contains_key(&quantifier.to_string())));
+        exceptions.extend(words.split_whitespace().map(str::to_owned));
     }
     format!("{split}\n{}", exceptions.join(" ")).into_bytes()
 }
@@ -86,7 +94,18 @@ mod tests {
     use super::*;
 
     fn learned(corpus: &str) -> String {
-        String::from_utf8(learn(&[Sentence::from_words(corpus.split(' '))])).unwrap()
+        further(corpus, "")
+    }
+
+    fn further(corpus: &str, earlier: &str) -> String {
+        String::from_utf8(learn(&[Sentence::from_words(corpus.split(' '))], earlier.as_bytes())).unwrap()
+    }
+
+    #[test]
+    fn a_later_corpus_overrules_an_earlier_one() {
+        assert_eq!(further("两次 和 三 张 票", "个次张\n一个"), "张个\n一个");
+        assert_eq!(further("两次 和 三张 票", "个次张\n一个"), "\n");
+        assert_eq!(further("没有 数字", "个次\n一个"), "个次\n一个");
     }
 
     #[test]

@@ -13,7 +13,7 @@ pub(crate) use self::{
     word_list::{WordList, listed_words},
 };
 use super::Task;
-use crate::{Result, knob};
+use crate::Result;
 
 /// The settings of one kind of training. All were chosen on development sets.
 #[derive(Clone, Copy)]
@@ -23,30 +23,6 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn knobs(self) -> Plan {
-        let (c, p) = (self.crf, self.perceptron);
-        Plan {
-            crf: crf::Schedule {
-                epochs: knob("EP", c.epochs as f32) as usize,
-                sparse_rate: knob("LR", c.sparse_rate),
-                dense_rate: knob("DLR", c.dense_rate),
-                sparse_dropout: knob("SD", c.sparse_dropout),
-                dense_dropout: knob("DD", c.dense_dropout),
-                entry_dropout: knob("ED", c.entry_dropout),
-                margin: knob("M", c.margin),
-                least_weight: knob("LW", c.least_weight),
-            },
-            perceptron: perceptron::Schedule {
-                epochs: knob("PEP", p.epochs as f32) as usize,
-                step: knob("PS", p.step as f32) as i8,
-                margin: knob("PM", p.margin as f32) as i32,
-                dropout: knob("PD", p.dropout),
-                entry_dropout: knob("PED", p.entry_dropout),
-                least_weight: knob("PLW", p.least_weight),
-            },
-        }
-    }
-
     pub(super) const FRESH: Plan = Plan {
         crf: crf::Schedule {
             epochs: 8,
@@ -59,12 +35,12 @@ impl Plan {
             least_weight: 0.25,
         },
         perceptron: perceptron::Schedule {
-            epochs: 6,
+            epochs: 8,
             step: 2,
-            margin: 20,
+            margin: 40,
             dropout: 0.1,
             entry_dropout: 0.02,
-            least_weight: 3.0,
+            least_weight: 4.5,
         },
     };
 
@@ -77,31 +53,55 @@ impl Plan {
             least_weight: 0.0,
             ..Plan::FRESH.crf
         },
-        perceptron: perceptron::Schedule { epochs: 10, least_weight: 1.0, ..Plan::FRESH.perceptron },
+        perceptron: perceptron::Schedule {
+            epochs: 10,
+            margin: 20,
+            least_weight: 1.0,
+            ..Plan::FRESH.perceptron
+        },
     };
 
-    /// Characters and words move freely, while what all words share hardly does: that is where
-    /// the model would forget.
+    /// Characters and words move freely, while what all words share hardly does: that is where the model
+    /// would forget. Wide margins let a few lines outweigh a whole corpus.
     pub(super) const FURTHER: Plan = Plan {
-        crf: crf::Schedule { sparse_rate: 0.15, dense_rate: 0.02, least_weight: 0.05, ..Plan::FRESH.crf },
-        perceptron: perceptron::Schedule { least_weight: 1.0, ..Plan::FRESH.perceptron },
+        crf: crf::Schedule {
+            epochs: 5,
+            dense_rate: 0.03,
+            sparse_dropout: 0.4,
+            margin: 5.0,
+            least_weight: 0.05,
+            ..Plan::FRESH.crf
+        },
+        perceptron: perceptron::Schedule {
+            epochs: 5,
+            step: 5,
+            margin: 100,
+            least_weight: 1.0,
+            ..Plan::FRESH.perceptron
+        },
     };
 
-    /// One round on the models' own agreements.
+    /// One round on the models' own agreements. Larger steps gain no more there, and forget more.
     pub(super) const UNLABELLED: Plan = Plan {
-        crf: crf::Schedule { epochs: 2, ..Plan::FURTHER.crf },
-        perceptron: perceptron::Schedule { epochs: 2, ..Plan::FURTHER.perceptron },
-    };
-
-    pub(super) const LITTLE_UNLABELLED: Plan = Plan {
-        crf: crf::Schedule { sparse_rate: 0.05, dense_rate: 0.002, ..Plan::UNLABELLED.crf },
-        perceptron: perceptron::Schedule { step: 1, ..Plan::UNLABELLED.perceptron },
+        crf: crf::Schedule {
+            epochs: 2,
+            sparse_rate: 0.05,
+            dense_rate: 0.002,
+            least_weight: 0.05,
+            ..Plan::FRESH.crf
+        },
+        perceptron: perceptron::Schedule {
+            epochs: 2,
+            step: 1,
+            margin: 20,
+            least_weight: 1.0,
+            ..Plan::FRESH.perceptron
+        },
     };
 }
 
 /// Teaches `draft` the task's corpus. Its perceptron is trained if it has one.
-pub(super) fn train(draft: &mut Draft, task: &Task, plan: Plan) -> Result<()> {
-    let mut plan = plan.knobs();
+pub(super) fn train(draft: &mut Draft, task: &Task, mut plan: Plan) -> Result<()> {
     if let Some(epochs) = task.epochs {
         (plan.crf.epochs, plan.perceptron.epochs) = (epochs, epochs);
     }

@@ -22,7 +22,7 @@ const MOST_ROUNDS: usize = 4;
 /// So many bytes of the sample are learnt from.
 const LEARNT_BYTES: usize = 9 << 20;
 
-const SHORT_BYTES: usize = 256 << 10;
+const SHORT_BYTES: usize = 2 << 20;
 /// A new word does not count where the CRF is this sure that one of its edges is no cut.
 const OBJECTION: i16 = 3 * UNIT;
 
@@ -64,7 +64,7 @@ pub(crate) fn adapt(
         joint::learn(
             &mut draft,
             &examples,
-            if text.is_short() { joint::Plan::LITTLE_UNLABELLED } else { joint::Plan::UNLABELLED },
+            joint::Plan::UNLABELLED,
             seed.wrapping_add(round as u64),
             &|_, _, _, _| {},
         );
@@ -84,7 +84,7 @@ pub(crate) fn adapt(
 
 impl Text {
     /// A short text has too few other occurrences to settle what the models differ on: left open, those
-    /// gaps only drift. There the joint decoder's choice stands, and steps are smaller.
+    /// gaps only drift. There the joint decoder's choice stands.
     fn is_short(&self) -> bool {
         self.all.len() < SHORT_BYTES
     }

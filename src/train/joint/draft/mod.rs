@@ -58,7 +58,7 @@ pub(crate) struct Draft {
 }
 
 /// What a lexicon's words get unless training fits the bonuses to one. Chosen on development sets.
-const USUAL_BONUSES: Bonuses = [30, 40, 40, 40, 0, 0, 0, 0];
+const USUAL_BONUSES: Bonuses = [40, 40, 40, 40, 15, 15, 0, 0];
 
 impl Draft {
     /// A model that knows only these words.

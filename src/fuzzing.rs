@@ -1,0 +1,51 @@
+//! The parsers that have no public door, for the targets in fuzz/. Each must return, whatever the bytes.
+
+use std::sync::Arc;
+
+use crate::{
+    Lexicon, Result, Segmenter,
+    io::{
+        batch::{Batch, Origin},
+        format::{self, Ending, Format, Framer, InputFormat, Reading, Tokens, Writing},
+    },
+    lexicon::import,
+    pipeline::checkpoint::State,
+    segmenter::Work,
+    store::Memory,
+};
+
+/// Opens a compiled lexicon and reads all of it.
+pub fn lexicon(bytes: &[u8]) -> Result<Lexicon> {
+    let lexicon = Lexicon::from_memory(Memory::copy_of(bytes))?;
+    lexicon.spellings("龙井茶")?;
+    lexicon.for_each_word(|_| {}).map(|()| lexicon)
+}
+
+/// Reads a Sogou cell dictionary.
+pub fn scel(bytes: &[u8]) -> Result<()> {
+    import::scel::read(bytes, &mut |_| {})
+}
+
+/// Reads a checkpoint's state.
+pub fn checkpoint(bytes: &[u8]) -> Result<()> {
+    State::from_bytes(bytes).map(drop)
+}
+
+/// Frames and parses documents of both kinds, and gives their JSON Lines.
+pub fn sgml(segmenter: &Segmenter, bytes: &[u8]) -> Vec<u8> {
+    let output = |input_format| {
+        let reading = Reading { input_format, max_record_bytes: 1000, ..Reading::default() };
+        let format = Arc::new(Format::new(reading, Writing::default(), false, true));
+        let mut batch = Batch { raw: bytes.to_vec(), ..Batch::default() };
+        assert_eq!(
+            Framer::new(&format).frame(bytes, Ending::Closed, usize::MAX, &mut batch.frames),
+            bytes.len()
+        );
+        batch.origin = Arc::new(Origin { format, ..Origin::default() });
+        format::parse(&mut batch);
+        assert_eq!(batch.entries.len(), batch.frames.len());
+        format::render(&mut batch, Tokens { segmenter, work: &mut Work::default(), is_cut: false });
+        batch.output
+    };
+    [InputFormat::Gigaword, InputFormat::Sogou].map(output).concat()
+}
