@@ -1,6 +1,6 @@
 """Measures how `qieci lexicon build` grows with the number of entries, and what processes share (Linux).
 
-    python benches/lexicon_scale.py target/release/qieci [--millions 5 10 20 40]
+python benches/lexicon_scale.py target/release/qieci [--millions 5 10 20 40]
 """
 
 import argparse
@@ -71,7 +71,9 @@ def main() -> None:
                 wall, cpu, peak = measure([args.binary, "lexicon", "build", str(words), "-o", str(lexicon)])
                 opening = measure([args.binary, "lexicon", "lookup", str(lexicon), "长江"])[1] * 1000
                 size = lexicon.stat().st_size / MILLION
-                print(f"| {millions} M | {wall:.1f} | {cpu:.1f} | {peak:.0f} | {size:.0f} | {opening:.0f} |", flush=True)
+                print(
+                    f"| {millions} M | {wall:.1f} | {cpu:.1f} | {peak:.0f} | {size:.0f} | {opening:.0f} |", flush=True
+                )
         report_sharing(args.binary, lexicon)
 
 

@@ -5,9 +5,8 @@ spark-submit deploy/spark/cut_corpus.py 'posts/*.jsonl.gz' out --input-format js
 
 import argparse
 
-from pyspark.sql import DataFrame, SparkSession, functions
-
 import qieci.spark
+from pyspark.sql import DataFrame, SparkSession, functions
 
 
 def arguments() -> argparse.Namespace:

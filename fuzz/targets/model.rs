@@ -8,7 +8,7 @@ use qieci_fuzz::{check_cutting, resealed};
 
 static SAMPLES: LazyLock<[(Vec<u8>, Vec<usize>); 3]> = LazyLock::new(|| {
     ["joint", "generative", "latent"].map(|name| {
-        let path = format!("{}/../fixtures/models/version-1-{name}.model.zst", env!("CARGO_MANIFEST_DIR"));
+        let path = format!("{}/../../fixtures/models/version-1-{name}.model.zst", env!("CARGO_MANIFEST_DIR"));
         let bytes = zstd::decode_all(&std::fs::read(path).unwrap()[..]).unwrap();
         let used = (8..bytes.len()).filter(|&at| bytes[at - 8..=at] != [0; 9]).collect();
         (bytes, used)

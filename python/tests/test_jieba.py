@@ -3,7 +3,6 @@ import io
 import pickle
 
 import pytest
-
 import qieci.jieba as jieba
 
 

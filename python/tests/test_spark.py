@@ -8,8 +8,6 @@ from pathlib import Path
 
 import pytest
 
-import qieci
-
 pyspark = pytest.importorskip("pyspark")
 pytestmark = pytest.mark.skipif(not shutil.which("java"), reason="Spark needs Java")
 
@@ -29,9 +27,8 @@ def environment(tmp_path_factory):
 
 
 def test_the_cluster_gives_one_machines_tokens_though_an_executor_is_killed(lines, word_files, tmp_path):
-    from pyspark.sql import SparkSession
-
     import qieci.spark
+    from pyspark.sql import SparkSession
 
     user_dict, lexicon = word_files
     segmenter = qieci.Segmenter(lexicon=lexicon, user_dict=user_dict)

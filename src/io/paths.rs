@@ -57,7 +57,14 @@ pub(crate) fn matches(pattern: &Path) -> Result<Vec<PathBuf>> {
     let paths = glob::glob_with(&pattern.to_string_lossy(), options).map_err(|cause| {
         Error::usage(format_args!("the glob is not valid: {}", cause.msg)).in_file(pattern)
     })?;
-    paths.map(|path| path.map_err(|cause| Error::io(cause.path().to_owned(), cause.into()))).collect()
+    paths
+        .map(|path| {
+            path.map_err(|cause| {
+                let place = cause.path().to_owned();
+                Error::io(&place, cause.into())
+            })
+        })
+        .collect()
 }
 
 /// `above` holds the folders on the way here, so that a link to one of them is not followed for ever.

@@ -23,7 +23,7 @@ impl Broker {
         if Broker::command().arg("--version").output().is_err() {
             assert!(std::env::var_os("CI").is_none(), "nats-server is not installed");
             // Unlike eprintln!, this is not captured.
-            writeln!(std::io::stderr(), "skipped: this test needs nats-server").unwrap();
+            std::io::stderr().write_all(b"skipped: this test needs nats-server\n").unwrap();
             return None;
         }
         let runtime = tokio::runtime::Runtime::new().unwrap();

@@ -68,9 +68,9 @@ impl Evidence<'_> {
             }
             let (start, end) = (start as usize, start as usize + usize::from(length));
             if self.has(word) && self.bonus(start, end, trie.profile(&chars.codes[start..end])) > against {
-                for at in start..=end {
-                    if gaps[at] == if at == start || at == end { Gap::Join } else { Gap::Cut } {
-                        gaps[at] = Gap::Free;
+                for (at, gap) in (start..).zip(&mut gaps[start..=end]) {
+                    if *gap == if at == start || at == end { Gap::Join } else { Gap::Cut } {
+                        *gap = Gap::Free;
                     }
                 }
             }

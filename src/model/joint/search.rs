@@ -86,9 +86,9 @@ impl Search {
         let (mut arrivals, mut number) = (0, 0);
         // The sum of `alike` over the characters before `at`, and that of the last of them.
         let (mut running, mut last) = (0, 0);
-        for at in first..=span.end {
+        for (at, &gap) in (first..).zip(&gaps[first..=span.end]) {
             let [cut, alike] = chain(at).map(i64::from);
-            if gaps[at] != Gap::Join {
+            if gap != Gap::Join {
                 if at > first {
                     arrivals = edges.len();
                 }
@@ -116,14 +116,14 @@ impl Search {
                     edges.truncate(arrivals + width.beam);
                 }
                 number += 1;
-                if gaps[at] == Gap::Cut {
+                if gap == Gap::Cut {
                     live.clear();
                 } else if live.len() >= width.reach {
                     let in_beam =
                         |node: &Node| edges[arrivals..].iter().any(|edge| edge.start as usize == node.at);
                     live.retain(|node| number - node.number < width.reach || in_beam(node));
                 }
-                let cut = if gaps[at] == Gap::Free { cut } else { 0 };
+                let cut = if gap == Gap::Free { cut } else { 0 };
                 let (single, longer) = (cut + alike, cut - running - alike);
                 live.push(Node { at, number, edges: (arrivals, edges.len()), single, longer });
             }

@@ -1,0 +1,131 @@
+"""Trains and scores every decoder, and rewrites the tables of docs/accuracy.md."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+from common import MEGABYTE, QIECI, WORK, Command, Data, cost, main, output, seconds, table
+
+DOMAINS = ["microblog.dev", "novel.dev", "genres.dev", "medical.dev"]
+# Each decoder, the model that has it, and its paper's F1 on PKU and MSR.
+DECODERS = [
+    ("crf", "joint", "94.9", ""),
+    ("perceptron", "joint", "94.8", ""),
+    ("joint", "joint", "", ""),
+    ("dual", "joint", "95.3", "97.4"),
+    ("dual-gated", "joint", "", ""),
+    ("generative", "generative", "", ""),
+    ("latent", "latent", "95.2", "97.3"),
+]
+
+
+def figures(gold: Path, flags: Command = ()) -> dict[str, float]:
+    found: dict[str, float] = json.loads(output([QIECI, "eval", gold, "--json", *flags]))
+    return found
+
+
+def f1(gold: Path, flags: Command = ()) -> float:
+    return figures(gold, flags)["f1"]
+
+
+def default(data: Data) -> str:
+    sets, lexicon = ["pku.test", *DOMAINS, "gsdsimp.test", "gsd.test"], data.lexicon()
+    settings: dict[str, Command] = {
+        "Model alone": ["--no-rules"],
+        "With the lexicon": ["--no-rules", "--lexicon", lexicon],
+        "**With rules (the default)**": [],
+        "With rules and lexicon": ["--lexicon", lexicon],
+        **{f"`--decoder {name}`": ["--decoder", name] for name in ["crf", "perceptron", "dual", "dual-gated"]},
+    }
+    return table(
+        ["", *sets], ([name, *(f1(data.gold(gold), flags) for gold in sets)] for name, flags in settings.items())
+    )
+
+
+def closed(data: Data) -> str:
+    corpora, sample = ["pku", "msr", "gsdsimp"], WORK / "sample.txt"
+    sample.write_text("\n".join(data.mix().read_text(encoding="utf-8").split("\n")[::10]), encoding="utf-8")
+    costs = {
+        (corpus, kind): cost(
+            [
+                QIECI,
+                "train",
+                data.gold(f"{corpus}.train"),
+                "--closed",
+                "--decoder",
+                kind,
+                "-o",
+                WORK / f"{corpus}.{kind}",
+            ]
+        )
+        for corpus in corpora
+        for kind in ("joint", "generative", "latent")
+    }
+    rows, agreement = [], ""
+    for decoder, kind, *published in DECODERS:
+        flags = {
+            name: ["--model", str(WORK / f"{name}.{kind}"), "--decoder", decoder, "--no-rules"] for name in corpora
+        }
+        found = [figures(data.gold(f"{corpus}.test"), flags[corpus]) for corpus in corpora]
+        speed = sample.stat().st_size / MEGABYTE / seconds([QIECI, "cut", sample, "--threads", "1", *flags["pku"]])
+        pku, msr, gsdsimp = (scores["f1"] for scores in found)
+        training = "{:.0f} s, {:.0f} MB".format(*costs["pku", kind])
+        rows.append([f"`{decoder}`", pku, published[0], msr, published[1], gsdsimp, f"{speed:.1f}", training])
+        if decoder == "dual":
+            agreement = (
+                f"On pku.test, `dual` agrees at once on {found[0]['agree_at_once']:.1f}% of the lines, and within 100"
+                f" rounds on {found[0]['agree_within_100']:.1f}% (the paper: 77.4% and 99.1%)."
+            )
+    header = ["Decoder", "pku", "Paper", "msr", "Paper", "gsdsimp", "MB/s", "Training on pku"]
+    return f"{table(header, rows)}\n\n{agreement}"
+
+
+def adapted(data: Data) -> str:
+    raw, model, rows = WORK / "raw.txt", WORK / "adapted.model", []
+    for name in DOMAINS:
+        gold = data.gold(name)
+        raw.write_text(gold.read_text(encoding="utf-8").replace(" ", ""), encoding="utf-8")
+        taken = seconds([QIECI, "adapt", raw, "-o", model])
+        rows.append([name, raw.stat().st_size // 1000, f1(gold), f1(gold, ["--model", model]), f"{taken:.0f}"])
+    taken, peak = cost([QIECI, "adapt", data.mix(), data.raw("wiki_traditional"), "-o", model])
+    large = f"Adapting to all the raw text (49 MB) takes {taken:.0f} s and {peak:.0f} MB."
+    return f"{table(['Text', 'KB', 'Before', 'After', 'Seconds'], rows)}\n\n{large}"
+
+
+def co_regularised(data: Data) -> str:
+    base, model = WORK / "gsdsimp.joint", WORK / "adapted.model"
+    output([QIECI, "train", data.gold("gsdsimp.train"), "--closed", "-o", base])
+
+    def row(name: str, scored: Path) -> list[object]:
+        return [
+            name,
+            *(f1(data.gold(f"gsdsimp.{part}"), ["--model", scored, "--no-rules"]) for part in ("dev", "test")),
+        ]
+
+    rows = [row("Supervised joint baseline", base)]
+    for name, flags in [("Co-regularisation alone", ["--no-discovery"]), ("With discovery", [])]:
+        output([QIECI, "adapt", data.raw("wiki"), "--model", base, "-o", model, *flags])
+        rows.append(row(name, model))
+    return table(["", "gsdsimp.dev", "gsdsimp.test"], rows)
+
+
+def fine_tuned(data: Data) -> str:
+    lines = data.gold("medical.dev").read_text(encoding="utf-8").splitlines()
+    first, second = lines[: len(lines) // 2], lines[len(lines) // 2 :]
+    train, rest, model, news = WORK / "half.txt", WORK / "rest.txt", WORK / "tuned.model", data.gold("pku.test")
+    rows = []
+    for name, taught, scored in [
+        ("First half", first, second),
+        ("Second half", second, first),
+        ("Odd lines", lines[::2], lines[1::2]),
+    ]:
+        train.write_text("\n".join(taught), encoding="utf-8")
+        rest.write_text("\n".join(scored), encoding="utf-8")
+        output([QIECI, "train", train, "--from", "default", "-o", model])
+        rows.append([name, len(taught), f1(rest), f1(rest, ["--model", model]), f1(news, ["--model", model])])
+    return table(["Trained on", "Lines", "The rest, before", "After", "pku.test, after"], rows)
+
+
+if __name__ == "__main__":
+    main(__doc__, "accuracy.md", [default, closed, adapted, co_regularised, fine_tuned])
