@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas
 from pyspark import SparkContext, SparkFiles
 from pyspark.sql import Column, SparkSession
-from pyspark.sql.functions import pandas_udf
+from pyspark.sql.pandas.functions import pandas_udf
 
 from . import Segmenter, _native
 from ._options import Options

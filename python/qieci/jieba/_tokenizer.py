@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import IO, Any
+from typing import Any
 
 from .. import _native
 from .._options import Options, Path, Wish, absolute, wish_for
@@ -50,7 +50,7 @@ class Tokenizer:
             self._add([wish_for(segment)])
         return int(isinstance(segment, str))
 
-    def load_userdict(self, f: Path | IO[str] | IO[bytes] | Iterable[str]) -> None:
+    def load_userdict(self, f: Path | Iterable[str | bytes]) -> None:
         if isinstance(f, (str, os.PathLike)):
             self._add(_native.read_user_dict(os.fspath(f)))
             return

@@ -30,7 +30,7 @@ use crate::{
 };
 
 /// The CRF is unsure of a gap whose margin is below this.
-const GATE: i16 = 8 * UNIT / 5;
+const GATE: i16 = 2 * UNIT;
 
 pub(crate) struct Joint {
     pub(crate) dictionary: Dictionary,
