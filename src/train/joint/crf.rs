@@ -24,7 +24,7 @@ pub(crate) struct Schedule {
     /// Step sizes: for characters and pairs, and for the features that many words share.
     pub(crate) sparse_rate: f32,
     pub(crate) dense_rate: f32,
-    /// The share of features that is hidden from each example.
+    /// The shares of pairs, and of shared features, that are hidden from each example.
     pub(crate) sparse_dropout: f32,
     pub(crate) dense_dropout: f32,
     /// The share of rarer words that is hidden altogether, as if they were new.
@@ -161,7 +161,7 @@ impl<'e> Trainer<'e> {
         let Trainer { examples, random, active, .. } = self;
         let (codes, classes) = (&examples.chars.codes, &examples.chars.classes);
         active.clear();
-        let mut hidden_until = 0;
+
         let origin = record.start - 2;
         for at in origin..=record.end {
             let mut hiding = random.fork();
@@ -176,7 +176,6 @@ impl<'e> Trainer<'e> {
                     continue;
                 }
                 if profile.is_rare() && hiding.f32() < dropout.entry_dropout {
-                    hidden_until = hidden_until.max(end - 1);
                     continue;
                 }
                 features::word_rows(end - at, profile, |offset, rows| {
@@ -192,10 +191,8 @@ impl<'e> Trainer<'e> {
                 push(at, features::ROWS + row, dropout.dense_dropout);
             }
             let [single, pair] = self.sparse_rows[at];
-            push(at, single as usize, dropout.sparse_dropout);
-            if at >= hidden_until {
-                push(at, pair as usize, dropout.sparse_dropout);
-            }
+            push(at, single as usize, 0.0);
+            push(at, pair as usize, dropout.sparse_dropout);
         }
     }
 

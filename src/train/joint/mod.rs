@@ -26,11 +26,11 @@ impl Plan {
     pub(super) const FRESH: Plan = Plan {
         crf: crf::Schedule {
             epochs: 8,
-            sparse_rate: 0.15,
+            sparse_rate: 0.1,
             dense_rate: 0.1,
             sparse_dropout: 0.2,
-            dense_dropout: 0.2,
-            entry_dropout: 0.03,
+            dense_dropout: 0.1,
+            entry_dropout: 0.05,
             margin: 1.0,
             least_weight: 0.25,
         },
@@ -47,9 +47,12 @@ impl Plan {
     /// Without a word list, rare features are all that a model has: it trains longer, and keeps them.
     pub(super) const CLOSED: Plan = Plan {
         crf: crf::Schedule {
-            epochs: 14,
-            sparse_dropout: 0.15,
-            entry_dropout: 0.02,
+            epochs: 10,
+            sparse_rate: 0.12,
+            dense_rate: 0.05,
+            dense_dropout: 0.03,
+            entry_dropout: 0.01,
+            margin: 2.0,
             least_weight: 0.0,
             ..Plan::FRESH.crf
         },
@@ -66,6 +69,7 @@ impl Plan {
     pub(super) const FURTHER: Plan = Plan {
         crf: crf::Schedule {
             epochs: 5,
+            sparse_rate: 0.15,
             dense_rate: 0.03,
             sparse_dropout: 0.4,
             margin: 5.0,
