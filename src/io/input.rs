@@ -17,7 +17,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::{
     Stop,
     compression::{Codec, MAGIC_LENGTH},
-    encoding::{Utf16Reader, utf16_without_mark},
+    encoding::{ReturnsAsFeeds, Utf16Reader, utf16_without_mark},
 };
 use crate::{Error, Result};
 
@@ -153,6 +153,23 @@ impl Input {
         if let Some(wide) = self.encoding.filter(|&encoding| is_utf16(encoding)) {
             self.reader = Box::new(Utf16Reader::new(self.reader, wide == UTF_16BE));
             (self.encoding, self.seekable) = (Some(UTF_8), None);
+        }
+        self.with_line_feeds(stop)
+    }
+
+    /// Old Macs and some spreadsheets end lines with a carriage return alone. Elsewhere that is white space.
+    fn with_line_feeds(mut self, stop: &Stop) -> Result<Input> {
+        let mut head = self.head(stop)?;
+        let has_only_returns = |head: &[u8]| !head.contains(&b'\n') && head.trim_ascii().contains(&b'\r');
+        while has_only_returns(&head)
+            && head.len() < 1 << 20
+            && self.read_into(&mut head, 1 << 16)? == Got::Bytes
+        {}
+        let converts = has_only_returns(&head);
+        self.reader = Box::new(Cursor::new(head).chain(self.reader));
+        if converts {
+            tracing::warn!("{}: no line feeds; reading carriage returns as line ends", self.name.display());
+            (self.reader, self.seekable) = (Box::new(ReturnsAsFeeds(self.reader)), None);
         }
         Ok(self)
     }

@@ -38,3 +38,15 @@ fn doubt_names_the_flag_and_the_flag_wins() {
     scratch.refuses("cut --encoding utf-8", &bytes, 1, &["line 1: invalid UTF-8"]);
     scratch.refuses("cut --encoding klingon", "", 2, &["try utf-8"]);
 }
+
+#[test]
+fn carriage_returns_end_lines_only_where_there_are_no_line_feeds() {
+    let scratch = Scratch::new();
+    assert_eq!(scratch.qieci("cut", "学习历史\r\r好\r"), "学习 历史\n\n好\n");
+    assert_eq!(
+        scratch.qieci("cut --input-format csv --output-format text", "ID,Text\r1,好\r2,对\r"),
+        "好\n对\n"
+    );
+    scratch.write("in.txt", "好\r".repeat(5000) + "\n");
+    assert_eq!(scratch.qieci("cut in.txt", "").lines().count(), 1);
+}

@@ -1,12 +1,14 @@
 //! Encodings. Records are framed before they are decoded, so that a bad one keeps its raw bytes.
 
 mod detect;
+mod returns;
 mod utf16;
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8};
 
 pub(super) use self::{
     detect::{SAMPLE, detect, is_plainly_utf8, utf16_without_mark},
+    returns::ReturnsAsFeeds,
     utf16::Utf16Reader,
 };
 use crate::{Error, Result};

@@ -85,7 +85,8 @@ impl Columns {
         }
         format.check_free_field(|field| names.iter().any(|name| name == field))?;
         let find = |field: &String| {
-            names.iter().position(|name| name == field).ok_or_else(|| {
+            let in_any_case = || names.iter().position(|name| name.eq_ignore_ascii_case(field));
+            names.iter().position(|name| name == field).or_else(in_any_case).ok_or_else(|| {
                 let shown: String = names.join(", ").chars().take(200).collect();
                 Error::data(format_args!("the header has no column {field:?} (--field); it has {shown}"))
             })

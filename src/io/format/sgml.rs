@@ -139,10 +139,17 @@ fn unwrapped(content: &str) -> String {
         if matches!(line.trim(), "<P>" | "</P>" | "") {
             breaks = !text.is_empty();
         } else {
+            // A space at the end of a line is padding, unless it parts two Latin words.
+            let kept = text.trim_end_matches([' ', '\t']).len();
+            let is_latin = |sign: char| sign.is_ascii();
+            if breaks || !text[..kept].ends_with(is_latin) || !line.starts_with(is_latin) {
+                text.truncate(kept);
+            }
             text.extend(std::mem::take(&mut breaks).then_some('\n'));
             text.push_str(line);
         }
     }
+    text.truncate(text.trim_end_matches([' ', '\t']).len());
     text
 }
 
@@ -170,6 +177,11 @@ fn entity(name: &str) -> Option<char> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn padding_does_not_part_a_wrapped_word() {
+        assert_eq!(unwrapped("<P> \n图书 \n馆 New \nYork \n</P> \n<P> \n好 \n</P> "), "图书馆 New York\n好");
+    }
 
     #[test]
     fn an_entity_is_decoded_once_even_if_it_was_wrapped() {

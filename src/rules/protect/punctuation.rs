@@ -6,13 +6,17 @@ use crate::text::{Chars, Class, Code, Gap, Hits, TokenKind};
 /// Marks that standards keep inside names and numbers. The model decides on them.
 const INNER: [char; 8] = ['·', '.', '-', '—', '/', ':', '%', '‰'];
 
+/// Symbols that are never part of a word, and that the corpus hardly has.
+const OPERATORS: [char; 4] = ['<', '>', '=', '|'];
+
 /// Cuts on both sides of every other mark.
 #[inline(always)]
 pub(super) fn separate(chars: &Chars, marks: &mut Hits, gaps: &mut [Gap]) {
     marks.set(chars.classes.iter().zip(&chars.codes).map(|(&class, &code)| {
-        INNER
+        let is_mark = OPERATORS
             .iter()
-            .fold(class == Class::Punctuation, |separates, &inner| separates & (code != inner as Code))
+            .fold(class == Class::Punctuation, |is_mark, &sign| is_mark | (code == sign as Code));
+        INNER.iter().fold(is_mark, |separates, &inner| separates & (code != inner as Code))
     }));
     let flags = marks.flags();
     for ((gap, &before), &after) in gaps[1..].iter_mut().zip(flags).zip(&flags[1..]) {
