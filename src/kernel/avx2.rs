@@ -73,7 +73,7 @@ impl Kernel for Avx2 {
         let entries: __m256i = cast(*entries);
         // SAFETY: `self` proves AVX2; no memory is touched.
         unsafe {
-            let wanted = _mm256_set1_epi32((key << 8) as i32);
+            let wanted = _mm256_set1_epi32(key as i32);
             let matches = _mm256_cmpeq_epi32(_mm256_slli_epi32::<8>(entries), wanted);
             _mm256_add_epi32(sum, _mm256_and_si256(matches, _mm256_srai_epi32::<24>(entries)))
         }

@@ -29,7 +29,7 @@ pub(crate) trait Kernel: Copy {
     fn pop_pair(self, lanes: &mut Self::Lanes) -> [i16; 2];
 
     fn zero(self) -> Self::Sum;
-    /// Adds the signed top byte of each entry whose other three bytes equal those of `key`.
+    /// Adds the signed top byte of each entry whose other three bytes are the top three of `key`.
     fn add_matches(self, sum: Self::Sum, entries: &[u32; 8], key: u32) -> Self::Sum;
     fn total(self, sum: Self::Sum) -> i32;
 }
@@ -95,8 +95,9 @@ mod tests {
         let mut lanes = kernel.add(narrow, kernel.load(&std::array::from_fn(|_| random.i16(..))));
         let pair = kernel.pop_pair(&mut lanes);
         let mut key = || random.u32(..) & 0xFF80_0001;
-        let sum = (0..4)
-            .fold(kernel.zero(), |sum, _| kernel.add_matches(sum, &std::array::from_fn(|_| key()), key()));
+        let sum = (0..4).fold(kernel.zero(), |sum, _| {
+            kernel.add_matches(sum, &std::array::from_fn(|_| key()), key() << 8)
+        });
         (pair, kernel.store(lanes), kernel.total(sum))
     }
 

@@ -49,7 +49,7 @@ impl Kernel for Portable {
 
     #[inline(always)]
     fn add_matches(self, sum: i32, entries: &[u32; 8], key: u32) -> i32 {
-        let weight = |&entry: &u32| if (entry ^ key) << 8 == 0 { entry as i32 >> 24 } else { 0 };
+        let weight = |&entry: &u32| if entry << 8 == key { entry as i32 >> 24 } else { 0 };
         entries.iter().map(weight).fold(sum, i32::wrapping_add)
     }
 

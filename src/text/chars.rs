@@ -78,24 +78,38 @@ impl Chars {
         let offsets = &mut self.offsets[first..];
         let (codes, classes) =
             (&mut self.codes[first..][..offsets.len()], &mut self.classes[first..][..offsets.len()]);
-        let (bytes, mut at, end) = (text.as_bytes(), record.start as usize, record.end as usize);
-        let mut count = 0;
-        while at < end && count < offsets.len() {
-            offsets[count] = at as u32;
-            let four =
-                bytes.get(at..at + 4).and_then(|four| four.try_into().ok()).map_or(0xF0, u32::from_le_bytes);
-            (codes[count], classes[count]) = if four & 0xF0 == 0xE0 {
-                at += 3;
-                in_plane((four << 12 | four >> 2 & 0xFC0 | four >> 16 & 0x3F) as u16)
-            } else if four & 0x80 == 0 {
-                at += 1;
-                in_plane(four as u16 & 0x7F)
+        let (mut at, end, mut count) = (record.start as usize, record.end as usize, 0);
+        let bytes = &text.as_bytes()[..end];
+        // A loop for each run of one width has no checks, and its reads do not wait for each other.
+        while at < end {
+            let places =
+                offsets[count..].iter_mut().zip(codes[count..].iter_mut().zip(&mut classes[count..]));
+            let mut run = 0;
+            if bytes[at] & 0xF0 == 0xE0 {
+                for ((offset, (code, class)), &[a, b, c]) in places.zip(bytes[at..].as_chunks().0) {
+                    if a & 0xF0 != 0xE0 {
+                        break;
+                    }
+                    (*code, *class) =
+                        in_plane(u16::from(a) << 12 | u16::from(b & 0x3F) << 6 | u16::from(c & 0x3F));
+                    (*offset, run) = ((at + 3 * run) as u32, run + 1);
+                }
+                at += 3 * run;
+            } else if bytes[at].is_ascii() {
+                for ((offset, (code, class)), &byte) in places.zip(&bytes[at..]) {
+                    if !byte.is_ascii() {
+                        break;
+                    }
+                    (*code, *class) = in_plane(byte.into());
+                    (*offset, run) = ((at + run) as u32, run + 1);
+                }
+                at += run;
             } else {
                 let written = text[at..].chars().next().unwrap_or(' ');
-                at += written.len_utf8();
-                code_and_class(written)
-            };
-            count += 1;
+                (codes[count], classes[count]) = code_and_class(written);
+                (offsets[count], at, run) = (at as u32, at + written.len_utf8(), 1);
+            }
+            count += run;
         }
         count
     }

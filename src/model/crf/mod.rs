@@ -8,7 +8,7 @@ pub(crate) mod chain;
 pub(crate) mod features;
 pub(crate) mod marginals;
 
-use super::dictionary::{LONGEST_WORD, Profile, Trie};
+use super::dictionary::{LONGEST_WORD, Pair, Profile, Single, Trie};
 use crate::{
     Result,
     kernel::Kernel,
@@ -21,7 +21,9 @@ pub(crate) const UNIT: i16 = 20;
 
 pub(crate) const ROWS: &Tag = b"rows    ";
 
-/// How far ahead of its use a pair is fetched, in positions.
+/// So many positions are fetched while as many before them are added.
+const BLOCK: usize = 32;
+/// How far ahead of its use a node is fetched, in words.
 const LOOKAHEAD: usize = 32;
 
 pub(crate) struct Crf {
@@ -66,35 +68,42 @@ impl Crf {
     #[inline(always)]
     fn add_characters(&self, kernel: impl Kernel, trie: Trie, scores: &mut Scores) -> usize {
         let rows = self.rows();
-        let length = scores.pairs.len() - 3;
+        let Scores { ids, shapes, pairs, profiles, growing, .. } = scores;
+        let length = pairs.len() - 3;
+        let (mut count, mut sum) = (0, kernel.load(&[0; 8]));
+        let mut blocks = [[(trie.single(0), trie.pair_or_other(0)); BLOCK]; 2];
+        let [mut present, mut next] = blocks.each_mut();
+        fetch(trie, &ids[1..], next);
         // Step `at` adds the features of position `at + 1`, which finishes position `at`.
-        let [ids, seconds, thirds] = [1, 2, 3].map(|first| &scores.ids[first..][..length]);
-        let [soon, after_soon, later] =
-            [LOOKAHEAD, LOOKAHEAD + 1, LOOKAHEAD + 12].map(|ahead| &scores.ids[1 + ahead..][..length]);
-        let mut slots: [u32; LOOKAHEAD] =
-            std::array::from_fn(|at| trie.pair_slot(scores.ids[at + 1], scores.ids[at + 2]));
-        let (shapes, pairs) = (&scores.shapes[..length], &mut scores.pairs[..length]);
-        let (growing, profiles) = (&mut scores.growing[..length], &mut scores.profiles[1..][..length]);
-        let mut count = 0;
-        let mut sum = kernel.load(&[0; 8]);
-        for at in 0..length {
-            // Three positions are in hand: one fetches its character, one its pair, and one adds both.
-            prefetch(trie.singles, later[at].into());
-            let slot = trie.pair_slot(soon[at], after_soon[at]);
-            prefetch(trie.pairs, slot as usize);
-            let pair = trie.pair_at(std::mem::replace(&mut slots[at % LOOKAHEAD], slot), seconds[at]);
-            let single = trie.single(ids[at]);
-            let weights = kernel.add(kernel.widen(&single.weights), kernel.widen(&pair.weights));
-            profiles[at] = [single.profile, pair.node.profile, Profile::NONE, Profile::NONE];
-            // The mask changes no shape's number, and saves a check.
-            let shape = kernel.load(&rows[usize::from(shapes[at] & 0xFFF)]);
-            sum = kernel.add(sum, kernel.add(weights, shape));
-            pairs[at] = kernel.pop_pair(&mut sum);
-            let link = pair.node.link;
-            growing[count] = [at as u32 + 1, link.base() + u32::from(thirds[at])];
-            count += usize::from(link.may_have(thirds[at]));
+        for first in (0..length).step_by(BLOCK) {
+            std::mem::swap(&mut present, &mut next);
+            fetch(trie, &ids[first + 1 + BLOCK..], next);
+            let (ids, shapes) = (&ids[first + 2..][..=BLOCK], &shapes[first..][..BLOCK]);
+            let (mut sums, mut noted) = ([[0; 2]; BLOCK], [[Profile::NONE; 4]; BLOCK]);
+            let (growing, mut added) = (&mut growing[count..][..BLOCK], 0);
+            for (step, &(single, pair)) in present.iter().enumerate() {
+                let (pair, third) = (pair.if_for(ids[step]), ids[step + 1]);
+                let weights = kernel.add(kernel.widen(&single.weights), kernel.widen(&pair.weights));
+                (noted[step][0], noted[step][1]) = (single.profile, pair.node.profile);
+                // The mask and the remainder change no number, and save the checks.
+                let shape = kernel.load(&rows[usize::from(shapes[step] & 0xFFF)]);
+                sum = kernel.add(sum, kernel.add(weights, shape));
+                sums[step] = kernel.pop_pair(&mut sum);
+                let link = pair.node.link;
+                growing[added % BLOCK] = [(first + step + 1) as u32, link.base() + u32::from(third)];
+                added += usize::from(link.may_have(third));
+            }
+            count += added;
+            if first + BLOCK <= length {
+                pairs[first..][..BLOCK].copy_from_slice(&sums);
+                profiles[first + 1..][..BLOCK].copy_from_slice(&noted);
+            } else {
+                pairs[first..length].copy_from_slice(&sums[..length - first]);
+                profiles[first + 1..=length].copy_from_slice(&noted[..length - first]);
+            }
         }
-        count
+        // What the last block made of the places beyond the batch does not count.
+        growing[..count].partition_point(|word| word[0] as usize <= length)
     }
 
     /// Extends all words by one character at a time, so that their cache misses overlap.
@@ -147,6 +156,19 @@ impl Crf {
     }
 }
 
+/// Finds the entries of a block of characters and of their pairs, and starts fetching the pairs
+/// and the next block's characters.
+#[inline(always)]
+fn fetch<'d>(trie: Trie<'d>, ids: &[u16], entries: &mut [(&'d Single, &'d Pair); BLOCK]) {
+    let ids = &ids[..2 * BLOCK];
+    for (step, entry) in entries.iter_mut().enumerate() {
+        prefetch(trie.singles, ids[step + BLOCK].into());
+        let pair = trie.pair_or_other(trie.pair_slot(ids[step], ids[step + 1]));
+        prefetch(std::slice::from_ref(pair), 0);
+        *entry = (trie.single(ids[step]), pair);
+    }
+}
+
 impl Scores {
     /// What the dictionary says of a span of the scored batch.
     #[inline(always)]
@@ -165,10 +187,10 @@ impl Scores {
         self.pairs[length - 3..].fill([0; 2]);
         self.profiles.resize(length, Default::default());
         self.profiles[length - 2..].fill(Default::default());
-        self.ids.resize(length + 2 * LOOKAHEAD, 0);
-        if self.shapes.len() < length {
-            self.shapes.resize(length, 0);
-            self.growing.resize(length, [0; 2]);
+        self.ids.resize(length + 3 * BLOCK, 0);
+        if self.found.len() < length {
+            self.shapes.resize(length + BLOCK, 0);
+            self.growing.resize(length + BLOCK, [0; 2]);
             self.found.resize(length, (0, Profile::NONE));
         }
         for (id, &code) in self.ids.iter_mut().zip(&chars.codes) {

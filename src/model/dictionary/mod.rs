@@ -123,6 +123,14 @@ const NO_NODE: Node = Node { id: 0, profile: Profile::NONE, link: Link(0) };
 static NO_SINGLE: Single = Single { weights: [0; 8], code: 0, profile: Profile::NONE, bases: [0; FAMILIES] };
 static NO_PAIR: Pair = Pair { weights: [0; 8], node: NO_NODE };
 
+impl Pair {
+    /// This entry if it is that of the pair which ends with `second`, and otherwise an empty one.
+    #[inline(always)]
+    pub(crate) fn if_for(&self, second: u16) -> &Pair {
+        std::hint::select_unpredictable(self.node.id == second, self, &NO_PAIR)
+    }
+}
+
 impl<'d> Trie<'d> {
     #[inline(always)]
     pub(crate) fn id(self, code: Code) -> u16 {
@@ -141,9 +149,8 @@ impl<'d> Trie<'d> {
     }
 
     #[inline(always)]
-    pub(crate) fn pair_at(self, slot: u32, second: u16) -> &'d Pair {
-        let pair = self.pairs.get(slot as usize).unwrap_or(&NO_PAIR);
-        std::hint::select_unpredictable(pair.node.id == second, pair, &NO_PAIR)
+    pub(crate) fn pair_or_other(self, slot: u32) -> &'d Pair {
+        self.pairs.get(slot as usize).unwrap_or(&NO_PAIR)
     }
 
     #[inline(always)]
@@ -159,7 +166,8 @@ impl<'d> Trie<'d> {
             [only] => self.single(self.id(only)).profile,
             [first, second, ref rest @ ..] => {
                 let second = self.id(second);
-                let mut node = &self.pair_at(self.pair_slot(self.id(first), second), second).node;
+                let mut node =
+                    &self.pair_or_other(self.pair_slot(self.id(first), second)).if_for(second).node;
                 for (depth, &code) in rest.iter().enumerate() {
                     let id = self.id(code);
                     if !node.link.may_have(id) || depth + 2 == LONGEST_WORD {

@@ -3,19 +3,23 @@
 //! It lists every candidate word and pair of words, and then does one thing at a time to the whole list.
 //! Those loops have hardly a branch, and their cache misses overlap.
 
-use super::{evidence::Evidence, windows::MOST_OPEN};
+use std::ops::Range;
+
+use super::{
+    evidence::Evidence,
+    windows::{MOST_OPEN, Windows},
+};
 use crate::{
     kernel::Kernel,
     model::{
         crf::{Scores, chain::Chain},
         dictionary::Trie,
         perceptron::{
-            Bucket,
+            Bucket, Probe,
             features::{self, Word},
-            home, weigh,
+            fetch, weigh_fetched,
         },
     },
-    store::prefetch,
     text::{Chars, Gap},
 };
 
@@ -49,9 +53,8 @@ struct Candidate {
 /// Space that is reused from batch to batch.
 #[derive(Default)]
 pub(super) struct Lattice {
-    /// The gaps that may be cut, each with the sum of `alike` before it, and which of them are open.
+    /// The gaps of one window that may be cut, each with the sum of `alike` before it.
     bounds: Vec<(u32, i32)>,
-    open: Vec<u32>,
     candidates: Vec<Candidate>,
     words: Vec<Word>,
     /// The candidates that are not just context.
@@ -60,58 +63,43 @@ pub(super) struct Lattice {
     pairs: Vec<[u32; 2]>,
     /// The last word of each window.
     lasts: Vec<u32>,
-    word_keys: Vec<[u32; features::OF_WORD]>,
-    pair_keys: Vec<[u32; features::OF_PAIR]>,
+    word_keys: Vec<[Probe; features::OF_WORD]>,
+    pair_keys: Vec<[Probe; features::OF_PAIR]>,
 }
 
 impl Lattice {
     /// Sets `cuts` at the open gaps, which are never in the padding at either end.
     #[inline(always)]
     pub(super) fn search(&mut self, judges: &Judges<impl Kernel>, gaps: &[Gap], cuts: &mut [bool]) {
-        let (mut next, count) = (0, self.find_bounds(gaps, &judges.chain.alike));
-        while next < count {
-            let first = next;
-            next += 1;
-            while next < count && self.open[next] - self.open[next - 1] <= 2 {
-                next += 1;
+        let mut windows = Windows::new(gaps);
+        loop {
+            while self.candidates.len() < GROUP
+                && let Some(window) = windows.next()
+            {
+                self.add_window(window, gaps, judges.chain);
             }
-            if next - first <= MOST_OPEN {
-                self.add_window(
-                    self.open[first] as usize - 2,
-                    self.open[next - 1] as usize + 2,
-                    gaps,
-                    judges.chain,
-                );
+            if self.candidates.is_empty() {
+                return;
             }
-            if self.candidates.len() >= GROUP || next == count {
-                self.score(judges);
-                self.take_best_paths(cuts);
-            }
+            self.score(judges);
+            self.take_best_paths(cuts);
         }
     }
 
-    /// Gives the number of open gaps.
+    /// The window has a fixed word at each end.
     #[inline(always)]
-    fn find_bounds(&mut self, gaps: &[Gap], alike: &[i16]) -> usize {
-        if self.bounds.len() < gaps.len() {
-            self.bounds.resize(gaps.len(), (0, 0));
-            self.open.resize(gaps.len(), 0);
-        }
-        let (bounds, open) = (&mut self.bounds[..], &mut self.open[..]);
-        let (mut count, mut opened, mut sum) = (0, 0, 0i32);
-        for (at, (&gap, &alike)) in (0..).zip(gaps.iter().zip(alike)) {
-            (bounds[count], open[opened]) = ((at, sum), count as u32);
+    fn add_window(&mut self, window: Range<usize>, gaps: &[Gap], chain: &Chain) {
+        self.bounds.resize(2 * MOST_OPEN + 4, (0, 0));
+        let bounds = &mut self.bounds[..];
+        let (mut count, mut sum, all) = (0, 0i32, window.start..window.end + 1);
+        for (at, (&gap, &alike)) in
+            (window.start as u32..).zip(gaps[all.clone()].iter().zip(&chain.alike[all]))
+        {
+            bounds[count] = (at, sum);
             count += usize::from(gap != Gap::Join);
-            opened += usize::from(gap == Gap::Free);
             sum = sum.wrapping_add(alike.into());
         }
-        opened
-    }
-
-    /// The window runs from bound `first` to bound `last`, and has a fixed word at each end.
-    #[inline(always)]
-    fn add_window(&mut self, first: usize, last: usize, gaps: &[Gap], chain: &Chain) {
-        let bounds = &self.bounds[first..=last];
+        let bounds = &bounds[..count];
         // The candidates that end at bound `i` are `arrivals[i - 1]..arrivals[i]`.
         let mut arrivals = [0; 2 * MOST_OPEN + 4];
         let origin = self.candidates.len() as u32;
@@ -162,18 +150,16 @@ impl Lattice {
                     span(&candidates[index as usize]),
                     profile,
                 );
-                keys.iter().for_each(|&key| prefetch(buckets, home(key, buckets.len())));
-                word_keys.push(keys);
+                word_keys.push(fetch(buckets, keys));
             }
             for &[before, after] in &*pairs {
                 let keys = features::of_pair(&words[before as usize], &words[after as usize]);
-                keys.iter().for_each(|&key| prefetch(buckets, home(key, buckets.len())));
-                pair_keys.push(keys);
+                pair_keys.push(fetch(buckets, keys));
             }
         }
         for (&index, keys) in scored.iter().zip(&*word_keys) {
             let own = &mut candidates[index as usize].own;
-            *own = own.wrapping_add(weigh(kernel, buckets, keys));
+            *own = own.wrapping_add(weigh_fetched(kernel, buckets, keys));
         }
         if !evidence.lexicons.is_empty() {
             for &index in &*scored {
@@ -184,7 +170,7 @@ impl Lattice {
         }
         for (number, &[before, after]) in pairs.iter().enumerate() {
             let link = match pair_keys.get(number) {
-                Some(keys) => weigh(kernel, buckets, keys),
+                Some(keys) => weigh_fetched(kernel, buckets, keys),
                 None => 0,
             };
             let through = candidates[before as usize].best.wrapping_add(link);

@@ -30,7 +30,7 @@ use crate::{
 };
 
 /// The CRF is unsure of a gap whose margin is below this.
-const GATE: i16 = 2 * UNIT;
+const GATE: i16 = 3 * UNIT / 2;
 
 pub(crate) struct Joint {
     pub(crate) dictionary: Dictionary,

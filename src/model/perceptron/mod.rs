@@ -6,6 +6,7 @@
 
 pub(crate) mod features;
 
+use crate::store::prefetch;
 use crate::{kernel::Kernel, store::Tag};
 
 pub(crate) const BUCKETS: &Tag = b"buckets ";
@@ -20,12 +21,41 @@ pub(crate) fn home(key: u32, buckets: usize) -> usize {
     ((u64::from(key) * buckets as u64) >> 32) as usize
 }
 
+/// Where a feature would be: its bucket, and its key moved up by a byte.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Probe(u32, u32);
+
+/// Starts fetching the buckets of these features.
+#[inline(always)]
+pub(crate) fn fetch<const N: usize>(buckets: &[Bucket], keys: [u32; N]) -> [Probe; N] {
+    let mut probes = [Probe::default(); N];
+    for (probe, key) in probes.iter_mut().zip(keys) {
+        let home = home(key, buckets.len());
+        prefetch(buckets, home);
+        *probe = Probe(home as u32, key << 8);
+    }
+    probes
+}
+
+#[inline(always)]
+pub(crate) fn weigh_fetched<const N: usize>(
+    kernel: impl Kernel,
+    buckets: &[Bucket],
+    probes: &[Probe; N],
+) -> i32 {
+    let mut sum = kernel.zero();
+    for &Probe(home, wanted) in probes {
+        sum = kernel.add_matches(sum, &buckets[home as usize], wanted);
+    }
+    kernel.total(sum)
+}
+
 /// The sum of these features' weights.
 #[inline(always)]
 pub(crate) fn weigh<const N: usize>(kernel: impl Kernel, buckets: &[Bucket], keys: &[u32; N]) -> i32 {
     let mut sum = kernel.zero();
     for &key in keys {
-        sum = kernel.add_matches(sum, &buckets[home(key, buckets.len())], key);
+        sum = kernel.add_matches(sum, &buckets[home(key, buckets.len())], key << 8);
     }
     kernel.total(sum)
 }
