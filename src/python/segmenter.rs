@@ -1,23 +1,23 @@
 //! The segmenter as a Python class. No method holds the GIL while it cuts.
 
-use std::{cell::Cell, num::NonZeroUsize, path::PathBuf};
+use std::{cell::RefCell, num::NonZeroUsize, path::PathBuf, sync::LazyLock};
 
 use pyo3::{prelude::*, pybacked::PyBackedStr, types::PyList};
+use unicode_segmentation::UnicodeSegmentation;
 
 use super::{PlainWish, batch, exception, from_plain, strings};
 use crate::{Buffer, Lexicon, Model, Result, Segmenter};
 
 thread_local! {
-    static BUFFER: Cell<Option<Box<Buffer>>> = const { Cell::new(None) };
+    static BUFFER: RefCell<Buffer> = RefCell::default();
 }
 
-/// The buffer is taken out meanwhile, since a finaliser that Python runs may cut text too.
 fn with_buffer<T>(work: impl FnOnce(&mut Buffer) -> T) -> T {
-    let mut buffer = BUFFER.take().unwrap_or_default();
-    let result = work(&mut buffer);
-    BUFFER.set(Some(buffer));
-    result
+    BUFFER.with_borrow_mut(work)
 }
+
+/// One copy for all segmenters. Importing the package makes it, so no fork finds it half made.
+static EMBEDDED: LazyLock<Result<Model>> = LazyLock::new(|| Model::embedded()?.detached());
 
 /// The fields of `qieci._options.Options`.
 #[derive(FromPyObject)]
@@ -32,7 +32,7 @@ struct Options {
 
 impl Options {
     fn build(self) -> Result<Segmenter> {
-        let model = self.model.map_or_else(Model::embedded, Model::open)?;
+        let model = self.model.map_or_else(|| EMBEDDED.clone(), Model::open)?;
         let mut builder = Segmenter::builder().model(model).rules(self.rules).search(self.search);
         if let Some(name) = self.decoder {
             builder = builder.decoder(name.parse()?);
@@ -55,10 +55,26 @@ impl Cutter {
     }
 
     fn cut<'py>(&self, python: Python<'py>, text: &str) -> PyResult<Bound<'py, PyList>> {
-        with_buffer(|buffer| {
-            let tokens = python.detach(|| self.0.cut_with(text, buffer));
-            strings::list(python, tokens.map(|token| token.text()))
-        })
+        let cut =
+            |buffer: &mut Buffer| self.0.cut_with(text, buffer).map(|token| token.text()).collect::<Vec<_>>();
+        strings::list(python, &python.detach(|| with_buffer(cut)))
+    }
+
+    /// As jieba does: each character of white space is a token, and so is CRLF.
+    fn cut_keeping_spaces<'py>(&self, python: Python<'py>, text: &str) -> PyResult<Bound<'py, PyList>> {
+        let cut = |buffer: &mut Buffer| {
+            let tokens = self.0.cut_with(text, buffer).map(|token| token.range());
+            let (mut pieces, mut covered) = (Vec::with_capacity(tokens.len()), 0);
+            for token in tokens.chain(std::iter::once(text.len()..text.len())) {
+                if covered < token.start {
+                    pieces.extend(text[covered..token.start].graphemes(true));
+                }
+                covered = token.end;
+                pieces.extend((!token.is_empty()).then(|| &text[token]));
+            }
+            pieces
+        };
+        strings::list(python, &python.detach(|| with_buffer(cut)))
     }
 
     /// Offsets count code points, as Python's indices do.
@@ -80,7 +96,7 @@ impl Cutter {
     ) -> PyResult<Vec<Bound<'py, PyList>>> {
         let texts: Vec<&str> = texts.iter().map(|text| &**text).collect();
         let all = python.detach(|| batch::cut_all(&self.0, &texts, threads));
-        all.into_iter().map(|tokens| strings::list(python, tokens.into_iter())).collect()
+        all.into_iter().map(|tokens| strings::list(python, &tokens)).collect()
     }
 
     fn dictionary_words(&self, python: Python, text: &str) -> Vec<(usize, usize)> {

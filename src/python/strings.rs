@@ -7,7 +7,10 @@ use pyo3::{
     types::{PyList, PyString},
 };
 
-use crate::text::mix;
+use crate::{
+    store::{prefetch, prefetch_address},
+    text::mix,
+};
 
 const SLOTS: usize = 1 << 15;
 
@@ -15,24 +18,35 @@ type Slot = Option<(u64, Py<PyString>)>;
 
 static KEPT: Mutex<Vec<Slot>> = Mutex::new(Vec::new());
 
-/// A token of up to seven bytes, with its length.
-fn key(token: &str) -> Option<u64> {
-    (token.len() < 8).then(|| token.bytes().fold(token.len() as u64, |key, byte| key << 8 | u64::from(byte)))
+/// A token of up to seven bytes, with its length; 0 for a longer one.
+fn key(token: &str) -> u64 {
+    match *token.as_bytes() {
+        [a, b, c] => u64::from_le_bytes([a, b, c, 0, 0, 0, 0, 3]),
+        [a, b, c, d, e, f] => u64::from_le_bytes([a, b, c, d, e, f, 0, 6]),
+        [_, _, _, _, _, _, _, _, ..] => 0,
+        ref short => {
+            short.iter().rev().fold(0, |key, &byte| key << 8 | u64::from(byte)) | (short.len() as u64) << 56
+        }
+    }
 }
 
-pub(super) fn list<'py, 't>(
-    python: Python<'py>,
-    tokens: impl ExactSizeIterator<Item = &'t str>,
-) -> PyResult<Bound<'py, PyList>> {
+fn slot(key: u64) -> usize {
+    mix(key) as usize % SLOTS
+}
+
+pub(super) fn list<'py>(python: Python<'py>, tokens: &[&str]) -> PyResult<Bound<'py, PyList>> {
     // Never waits: the holder may be a thread that a fork left behind.
     let Ok(mut kept) = KEPT.try_lock() else { return PyList::new(python, tokens) };
     kept.resize_with(SLOTS, || None);
-    let string = |token: &str| {
-        let Some(key) = key(token) else { return PyString::new(python, token) };
-        match &mut kept[mix(key) as usize % SLOTS] {
-            Some((held, string)) if *held == key => string.bind(python).clone(),
-            slot => slot.insert((key, PyString::new(python, token).unbind())).1.bind(python).clone(),
-        }
+    let keys: Vec<_> =
+        tokens.iter().map(|token| key(token)).inspect(|&key| prefetch(&kept, slot(key))).collect();
+    for (_, string) in keys.iter().filter_map(|&key| kept[slot(key)].as_ref()) {
+        prefetch_address(string.as_ptr());
+    }
+    let string = |(token, key): (&&str, u64)| match &mut kept[slot(key)] {
+        _ if key == 0 => PyString::new(python, token),
+        Some((held, string)) if *held == key => string.bind(python).clone(),
+        slot => slot.insert((key, PyString::new(python, token).unbind())).1.bind(python).clone(),
     };
-    PyList::new(python, tokens.map(string))
+    PyList::new(python, tokens.iter().zip(keys).map(string))
 }

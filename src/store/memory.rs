@@ -138,7 +138,11 @@ impl<T: Pod> Deref for Table<T> {
 /// Asks the processor to fetch `table[index]` soon. Any index is allowed.
 #[inline(always)]
 pub(crate) fn prefetch<T>(table: &[T], index: usize) {
-    let address = table.as_ptr().wrapping_add(index);
+    prefetch_address(table.as_ptr().wrapping_add(index));
+}
+
+#[inline(always)]
+pub(crate) fn prefetch_address<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, whatever the address, and every x86-64 processor has it.
     unsafe {

@@ -5,4 +5,4 @@ mod container;
 mod memory;
 
 pub(crate) use container::{Container, Format, Sections, Tag};
-pub(crate) use memory::{Aligned, Memory, Table, prefetch};
+pub(crate) use memory::{Aligned, Memory, Table, prefetch, prefetch_address};

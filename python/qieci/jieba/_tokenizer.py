@@ -71,11 +71,9 @@ class Tokenizer:
         self, sentence: str | bytes, cut_all: bool = False, HMM: bool = True, use_paddle: bool = False
     ) -> list[str]:
         text = _decoded(sentence)
-        if not cut_all:
-            words = self._cutter(search=False).cut(text)
-            if len("".join(words)) == len(text):
-                return words
-        return [text[start:end] for start, end in (self._all_words(text) if cut_all else self._spans(text, False))]
+        if cut_all:
+            return [text[start:end] for start, end in self._all_words(text)]
+        return self._cutter(search=False).cut_keeping_spaces(text)
 
     def cut_for_search(self, sentence: str | bytes, HMM: bool = True) -> Iterator[str]:
         yield from self.lcut_for_search(sentence)

@@ -12,7 +12,7 @@ use super::dictionary::{LONGEST_WORD, Pair, Profile, Single, Trie};
 use crate::{
     Result,
     kernel::Kernel,
-    store::{Container, Table, Tag, prefetch},
+    store::{Container, Table, Tag, prefetch, prefetch_address},
     text::Chars,
 };
 
@@ -164,7 +164,7 @@ fn fetch<'d>(trie: Trie<'d>, ids: &[u16], entries: &mut [(&'d Single, &'d Pair);
     for (step, entry) in entries.iter_mut().enumerate() {
         prefetch(trie.singles, ids[step + BLOCK].into());
         let pair = trie.pair_or_other(trie.pair_slot(ids[step], ids[step + 1]));
-        prefetch(std::slice::from_ref(pair), 0);
+        prefetch_address(pair);
         *entry = (trie.single(ids[step]), pair);
     }
 }

@@ -31,6 +31,8 @@ use crate::{
 
 /// The CRF is unsure of a gap whose margin is below this.
 const GATE: i16 = 3 * UNIT / 2;
+/// Gated dual decomposition is there to match the paper's form, and gives speed up for that.
+const WIDE_GATE: i16 = 4 * UNIT;
 
 pub(crate) struct Joint {
     pub(crate) dictionary: Dictionary,
@@ -94,7 +96,11 @@ impl Joint {
         if matches!(decoder, Decoder::Crf | Decoder::Joint | Decoder::DualGated) {
             let Scratch { chain, gaps, candidates, .. } = scratch;
             dispatch!(|_| {
-                windows::gate(&chain.margins, GATE, gaps);
+                windows::gate(
+                    &chain.margins,
+                    if decoder == Decoder::DualGated { WIDE_GATE } else { GATE },
+                    gaps,
+                );
                 if !lexicons.is_empty() {
                     evidence.open_gaps(self.dictionary.trie(), chars, &chain.margins, candidates, gaps);
                 }

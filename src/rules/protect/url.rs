@@ -43,6 +43,10 @@ fn known_scheme(bytes: &[u8], colon: usize) -> Option<usize> {
 /// Gives the bytes of each address that has a scheme.
 pub(super) fn find_all(text: &str, mut each: impl FnMut(Range<usize>)) {
     let bytes = text.as_bytes();
+    // Setting up the searches takes longer than this does on a short record.
+    if memchr::memchr(b'/', bytes).is_none() {
+        return;
+    }
     let mut colons = memchr::memmem::find_iter(bytes, b"://");
     // Another address ends this one, unless it is a parameter or a path of it.
     let opens_another = |colon: usize| {
