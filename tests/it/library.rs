@@ -68,7 +68,7 @@ fn every_decoder_of_the_embedded_model_resolves_known_ambiguities() {
 fn a_lexicon_is_evidence_and_no_command() {
     let with = |words: &[&str]| Segmenter::builder().lexicon(Lexicon::from_words(words).unwrap());
     assert_eq!(cut_by(with(&["们在"]), "我们在学习"), "我们|在|学习");
-    let (text, word) = ("我要点赞", "点赞");
+    let (text, word) = ("小心被拉黑", "拉黑");
     assert!(!cut_by(Segmenter::builder(), text).contains(word));
     assert!(cut_by(with(&[word]), text).contains(word));
 }
