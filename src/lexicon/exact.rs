@@ -3,20 +3,32 @@
 use crate::{store::prefetch, text::WordHash};
 
 /// What the table holds for a word.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub(super) wish: u32,
     /// Whether its codes identify it: it has no digit, space or rare character.
     pub(super) plain: bool,
 }
 
-/// Linear probing. An empty slot has the hash of no characters.
-pub(super) struct Exact(Vec<(WordHash, Entry)>);
+const SLOTS: usize = 5;
+
+/// One cache line, which is searched without a branch.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Bucket {
+    hashes: [WordHash; SLOTS],
+    /// Twice the wish, plus one if plain.
+    entries: [u32; SLOTS],
+    used: u32,
+}
+
+/// A full bucket spills into the next.
+pub(super) struct Exact(Vec<Bucket>);
 
 impl Exact {
     /// It takes at most so many entries.
     pub(super) fn with_room(entries: usize) -> Exact {
-        Exact(vec![Default::default(); entries * 3 / 2 + 1])
+        Exact(vec![Bucket::default(); entries / 3 + 1])
     }
 
     #[inline]
@@ -24,29 +36,58 @@ impl Exact {
         (((hash.rough_bits() >> 32) * self.0.len() as u64) >> 32) as usize
     }
 
-    /// The slot that has `hash`, or would get it.
-    #[inline]
-    fn slot(&self, hash: WordHash) -> usize {
-        let mut slot = self.home(hash);
-        while self.0[slot].0 != hash && self.0[slot].0 != WordHash::default() {
-            slot = if slot + 1 == self.0.len() { 0 } else { slot + 1 };
+    /// The bucket and the slot that has `hash`, or would get it.
+    #[inline(always)]
+    fn place(&self, hash: WordHash) -> (usize, usize) {
+        let mut index = self.home(hash);
+        loop {
+            let Bucket { hashes, used, .. } = &self.0[index];
+            let stops =
+                (0..SLOTS).fold(1 << used, |stops, slot| stops | u32::from(hashes[slot] == hash) << slot);
+            let slot = stops.trailing_zeros() as usize;
+            if slot < SLOTS {
+                return (index, slot);
+            }
+            index = if index + 1 == self.0.len() { 0 } else { index + 1 };
         }
-        slot
     }
 
     pub(super) fn insert(&mut self, hash: WordHash, entry: Entry) {
-        let slot = self.slot(hash);
-        self.0[slot] = (hash, entry);
+        let (index, slot) = self.place(hash);
+        let bucket = &mut self.0[index];
+        (bucket.hashes[slot], bucket.entries[slot]) = (hash, entry.wish << 1 | u32::from(entry.plain));
+        bucket.used = bucket.used.max(slot as u32 + 1);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, hash: WordHash) -> Option<Entry> {
-        let (held, entry) = self.0[self.slot(hash)];
-        (held != WordHash::default()).then_some(entry)
+        let (index, slot) = self.place(hash);
+        let Bucket { entries, used, .. } = &self.0[index];
+        (slot < *used as usize).then(|| Entry { wish: entries[slot] >> 1, plain: entries[slot] & 1 == 1 })
     }
 
     #[inline]
     pub(super) fn prefetch(&self, hash: WordHash) {
         prefetch(&self.0, self.home(hash));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_table_has_each_last_wish_and_no_other() {
+        let hash = |number: u16| WordHash::of([number, number.reverse_bits(), number.wrapping_mul(number)]);
+        for size in [0, 1, 5, 8, 3000] {
+            let mut table = Exact::with_room(size.into());
+            for (round, number) in [7, 0].into_iter().flat_map(|round| (0..size).map(move |n| (round, n))) {
+                table.insert(hash(number), Entry { wish: u32::from(number) + round, plain: number % 3 == 0 });
+            }
+            for number in 0..2 * size + 1 {
+                let found = table.get(hash(number)).map(|entry| (entry.wish, entry.plain));
+                assert_eq!(found, (number < size).then_some((number.into(), number % 3 == 0)));
+            }
+        }
     }
 }

@@ -10,7 +10,7 @@ pub(super) type Candidate = (WordHash, u32);
 
 const PAIR_BITS: u32 = 19;
 /// So many candidates are fetched before the first of them is tested.
-const GROUP: usize = 64;
+pub(super) const GROUP: usize = 64;
 
 pub(super) struct Filter {
     /// A bit for the first two characters of each word. Every position is tested here, and few go on.

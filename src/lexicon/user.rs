@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{
     exact::{Entry, Exact},
-    filter::{Candidate, Filter},
+    filter::{Candidate, Filter, GROUP},
 };
 use crate::{
     Error, Result,
@@ -14,6 +14,8 @@ use crate::{
 
 /// In characters.
 pub(crate) const LONGEST_USER_WORD: usize = 256;
+/// The entry of a candidate is fetched so many candidates before it is read.
+const AHEAD: usize = 24;
 
 /// What a user asks for a string.
 #[derive(Clone, Debug, PartialEq)]
@@ -113,7 +115,10 @@ impl UserWords {
             listed.extend((!entry.plain).then(|| (exact_hash(&word.text), entry)));
         }
         let mut entries = Exact::with_room(listed.len());
-        listed.iter().for_each(|&(hash, entry)| entries.insert(hash, entry));
+        for group in listed.chunks(GROUP) {
+            group.iter().for_each(|&(hash, _)| entries.prefetch(hash));
+            group.iter().for_each(|&(hash, entry)| entries.insert(hash, entry));
+        }
         Ok(UserWords { filter, entries, is_empty: listed.is_empty(), wishes, has_single_characters })
     }
 
@@ -165,8 +170,10 @@ impl UserWords {
                 1 => (count, self.filter.single_characters(codes, complete)),
                 _ => self.filter.grow(codes, length, &mut growing[..count], complete),
             });
-            complete[..words].iter().for_each(|&(hash, _)| self.entries.prefetch(hash));
-            for &(hash, start) in &complete[..words] {
+            let complete = &complete[..words];
+            complete.iter().take(AHEAD).for_each(|&(hash, _)| self.entries.prefetch(hash));
+            for (done, &(hash, start)) in complete.iter().enumerate() {
+                self.entries.prefetch(complete[(done + AHEAD).min(words - 1)].0);
                 let positions = start as usize..start as usize + length;
                 match self.wish_at(hash, text, chars, positions.clone()) {
                     Some(index) if index > 0 && self.wishes[index as usize] == Wish::Banned => {

@@ -114,8 +114,10 @@ impl SegmenterBuilder {
         let model = self.model.map_or_else(Model::embedded, Ok)?;
         let all = if self.no_rules { RuleSet::NONE } else { RuleSet::ALL };
         let rules = self.disabled.into_iter().fold(all, RuleSet::without);
-        let mut words = if rules.has(Rule::Emoticon) { self.emoticons } else { Vec::new() };
-        words.extend(self.words);
+        let mut words = self.words;
+        if rules.has(Rule::Emoticon) {
+            words.splice(..0, self.emoticons);
+        }
         let patterns = self.patterns.iter().map(|pattern| compile_pattern(pattern)).collect::<Result<_>>()?;
         Ok(Segmenter {
             decoder: model.choose(self.decoder)?,

@@ -158,7 +158,8 @@ impl Chars {
     /// Whether the gap before `at` lies inside a Latin word, a number, or a character with its marks.
     #[inline(always)]
     pub(crate) fn is_inside_word(&self, at: usize) -> bool {
-        self.classes[at] > Class::Numeral && self.goes_on(at)
+        let (before, after) = (self.classes[at.saturating_sub(1)], self.classes[at]);
+        (((before > Class::Numeral) & (after > Class::Numeral)) | (after == Class::Mark)) && self.goes_on(at)
     }
 
     fn goes_on(&self, at: usize) -> bool {

@@ -21,10 +21,11 @@ impl Hits {
     /// The first hit at or after `from`.
     #[inline]
     pub(crate) fn next(&self, from: usize) -> Option<usize> {
-        match self.0.get(from..)? {
-            // Where hits are dense, starting a search costs more than it saves.
-            [1, ..] => Some(from),
-            rest => Some(from + memchr::memchr(1, rest)?),
+        let rest = self.0.get(from..)?;
+        // Where hits are dense, starting a search costs more than it saves.
+        match rest.first_chunk().map(|near| u128::from_le_bytes(*near)) {
+            Some(near @ 1..) => Some(from + near.trailing_zeros() as usize / 8),
+            _ => Some(from + memchr::memchr(1, rest)?),
         }
     }
 
