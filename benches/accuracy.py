@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from common import MEGABYTE, QIECI, WORK, Command, Data, cost, main, output, seconds, table
+from common import MEGABYTE, QIECI, WORK, Command, Data, alternate, cost, main, output, seconds, table
 
 DOMAINS = ["microblog.dev", "novel.dev", "genres.dev", "medical.dev"]
 # Each decoder, the model that has it, and its paper's F1 on PKU and MSR.
@@ -45,7 +45,7 @@ def default(data: Data) -> str:
 
 def closed(data: Data) -> str:
     corpora, sample = ["pku", "msr", "gsdsimp"], WORK / "sample.txt"
-    sample.write_text("\n".join(data.mix().read_text(encoding="utf-8").split("\n")[::10]), encoding="utf-8")
+    sample.write_text("\n".join(data.sample_lines()), encoding="utf-8")
     costs = {
         (corpus, kind): cost(
             [
@@ -62,13 +62,17 @@ def closed(data: Data) -> str:
         for corpus in corpora
         for kind in ("joint", "generative", "latent")
     }
+    flags: dict[tuple[str, str], Command] = {
+        (corpus, decoder): ["--model", WORK / f"{corpus}.{kind}", "--decoder", decoder, "--no-rules"]
+        for corpus in corpora
+        for decoder, kind, *_ in DECODERS
+    }
+    cut: Command = [QIECI, "cut", sample, "--threads", "1"]
+    times = alternate({decoder: [*cut, *flags["pku", decoder]] for decoder, *_ in DECODERS}, data.rounds)
     rows, agreement = [], ""
     for decoder, kind, *published in DECODERS:
-        flags = {
-            name: ["--model", str(WORK / f"{name}.{kind}"), "--decoder", decoder, "--no-rules"] for name in corpora
-        }
-        found = [figures(data.gold(f"{corpus}.test"), flags[corpus]) for corpus in corpora]
-        speed = sample.stat().st_size / MEGABYTE / seconds([QIECI, "cut", sample, "--threads", "1", *flags["pku"]])
+        found = [figures(data.gold(f"{corpus}.test"), flags[corpus, decoder]) for corpus in corpora]
+        speed = sample.stat().st_size / MEGABYTE / times.median(decoder)
         pku, msr, gsdsimp = (scores["f1"] for scores in found)
         training = "{:.0f} s, {:.0f} MB".format(*costs["pku", kind])
         rows.append([f"`{decoder}`", pku, published[0], msr, published[1], gsdsimp, f"{speed:.1f}", training])

@@ -40,6 +40,10 @@ class Data:
         parts = [self.raw(name) for name in ("news", "weibo", "reviews", "wiki")]
         return _unpacked(parts, WORK / "mix.txt")
 
+    def sample_lines(self) -> list[str]:
+        """Every tenth line of the mix, for what is too slow to time on all of it."""
+        return self.mix().read_text(encoding="utf-8").split("\n")[::10]
+
     def word_list(self) -> Path:
         return _unpacked([self.folder / "lexicon" / "open-4m.txt.zst"], WORK / "open-4m.txt")
 

@@ -156,7 +156,7 @@ def python(data: Data) -> str:
     import qieci.jieba
     import rjieba
 
-    lines = data.mix().read_text(encoding="utf-8").split("\n")[::10]
+    lines = data.sample_lines()
     calls = {
         "jieba.lcut": jieba.lcut,
         "rjieba.cut": rjieba.cut,
