@@ -57,6 +57,27 @@ fn a_used_buffer_gives_what_a_new_one_does() {
 }
 
 #[test]
+fn a_grown_buffer_allocates_nothing() {
+    let texts = [
+        "南京市长江大桥上，三个人高高兴兴地研究生命的起源。",
+        "@小明 2024年3月5日 12:30 见 https://example.com/a?b=1 [哈哈] (^_^) 👍🏽！！！",
+        "他說的確實在理，user_id 是 10.0.0.1，寫信給 a@example.com",
+        "",
+    ];
+    for builder in builders() {
+        let segmenter = builder.clone().build().unwrap();
+        let mut buffer = Buffer::default();
+        let mut allocations = || {
+            let cut_all =
+                || texts.iter().for_each(|text| segmenter.cut_with(text, &mut buffer).for_each(drop));
+            allocation_counter::measure(cut_all).count_total
+        };
+        assert!(allocations() > 0, "a new buffer has to grow");
+        assert_eq!(allocations(), 0, "{builder:?}");
+    }
+}
+
+#[test]
 fn every_decoder_of_the_embedded_model_resolves_known_ambiguities() {
     for builder in builders().into_iter().take(5) {
         assert_eq!(cut_by(builder.clone(), "他说的确实在理"), "他|说|的|确实|在理", "{builder:?}");
