@@ -76,9 +76,13 @@ fn a_mirrored_folder_survives_kills() {
 fn a_job_goes_on_after_a_full_disk() {
     for name in ["out.txt", "out.zst"] {
         let (scratch, expected) = with_inputs(12_000);
+        // Each checkpoint ends a frame, and a slow disk gets fewer: only a run with none has a fixed size.
+        scratch.qieci(&format!("cut in -o whole-{name} --dead-letters expected-dead"), "");
+        let least = length(&scratch, &format!("whole-{name}"));
         let line = format!("cut in -o {name} {FLAGS}");
-        for blocks in [3, 40, 100] {
-            let mut limited = Command::new("sh");
+        for percent in [4, 20, 45] {
+            // A shell's block has 512 or 1,024 bytes, so the limit stays under half.
+            let (mut limited, blocks) = (Command::new("sh"), least * percent / 100 / 512);
             let script = format!("ulimit -f {blocks}; exec \"$0\" \"$@\"");
             limited.current_dir(scratch.path("")).args(["-c", &script, BINARY]).args(words(&line));
             let mut job = Running::start(limited);
