@@ -83,7 +83,9 @@ impl Run<'_> {
             .metrics
             .map(|address| http::monitor(address, self.exposition(), &self.stop))
             .transpose()?;
-        let Some(sink) = self.open_sink(last.as_ref(), is_stream)? else { return Ok(()) };
+        let Some(sink) = self.open_sink(last.as_ref(), is_stream)? else {
+            return if is_stream { Ok(()) } else { Err(self.interruption()) };
+        };
         let dead_letters = self.open_dead_letters(last.as_ref())?;
         let Some(mut source) = self.open_source(last.map(|last| last.position))? else { return Ok(()) };
         let mut delivery = Delivery::new(sink, dead_letters, checkpoint, is_stream, &self.metrics);
@@ -96,14 +98,7 @@ impl Run<'_> {
             tracing::info_span!("job").in_scope(|| engine.run(&mut *source, &mut delivery)).and_then(|()| {
                 let is_complete = !source.is_unfinished();
                 delivery.finish(is_complete, is_complete && !self.is_endless)?;
-                let advice = if options.checkpoint.is_some() {
-                    "the same command resumes it"
-                } else {
-                    "the output is not complete"
-                };
-                is_complete
-                    .then_some(())
-                    .ok_or_else(|| Error::data(format_args!("a signal interrupted the job; {advice}")))
+                is_complete.then_some(()).ok_or_else(|| self.interruption())
             });
         if outcome.is_err() {
             delivery.abandon();
@@ -112,6 +107,14 @@ impl Run<'_> {
         drop(delivery);
         let reported = self.report(counts, outcome.is_ok());
         outcome.and(reported)
+    }
+
+    fn interruption(&self) -> Error {
+        let advice = match self.job.options.checkpoint {
+            Some(_) => "the same command resumes it",
+            None => "the output is not complete",
+        };
+        Error::data(format_args!("a signal interrupted the job; {advice}"))
     }
 
     fn confirm_done(&self, state: &State) -> Result<()> {

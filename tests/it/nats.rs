@@ -1,13 +1,18 @@
 //! The JetStream source and sink, against a real server on loopback.
 
-use std::{io::Write, process::Command, time::Duration};
+use std::{fmt::Display, io::Write, process::Command, time::Duration};
 
 use async_nats::jetstream::{self, consumer::pull::OrderedConfig, stream::Config};
 use futures::{StreamExt, future::try_join_all};
+use rustix::process::Signal;
 
 use crate::{
     pipeline_files::shipped,
-    support::{Running, Scratch, json, json_lines, project_file, wait_until},
+    support::{
+        Running, Scratch, json, json_lines, project_file,
+        relay::{Fault, Relay},
+        wait_until,
+    },
 };
 
 struct Broker {
@@ -107,10 +112,53 @@ impl Broker {
     }
 
     fn worker(&self, scratch: &Scratch) -> Running {
-        let mut command = shipped(scratch, "nats");
-        command.env("NATS_URL", self.url()).env("ACK_WAIT", "2");
-        Running::start(command)
+        worker_at(&self.port, scratch)
     }
+}
+
+fn worker_at(port: impl Display, scratch: &Scratch) -> Running {
+    let mut command = shipped(scratch, "nats");
+    command.env("NATS_URL", format!("nats://127.0.0.1:{port}")).env("ACK_WAIT", "2");
+    Running::start(command)
+}
+
+/// What a worker asks before it reads: for the sink's stream, the source's stream, and the consumer.
+const FIRST_REQUESTS: [&str; 3] = ["STREAM.INFO.TOKENS", "STREAM.INFO.TEXT", "CONSUMER.INFO.TEXT"];
+
+#[test]
+fn a_connection_lost_while_a_worker_starts_is_made_again() {
+    let Some(broker) = Broker::start("") else { return };
+    broker.publish(&["{\"text\":\"学习历史\"}".into()]);
+    let (scratch, relay) = (Scratch::new(), Relay::start(&broker.port, Fault::Close, &FIRST_REQUESTS));
+    let mut worker = worker_at(relay.port, &scratch);
+    wait_until("the output", || worker.has_ended() || broker.outputs() == 1);
+    assert!(!worker.has_ended() && relay.has_met_every_request(), "{}", worker.log());
+    worker.terminate();
+    assert_eq!(json(&broker.read_outputs()[0])["tokens"], serde_json::json!(["学习", "历史"]));
+}
+
+#[test]
+fn sigterm_ends_a_worker_well_that_waits_for_a_first_answer() {
+    let Some(broker) = Broker::start("") else { return };
+    for request in FIRST_REQUESTS {
+        let (scratch, relay) = (Scratch::new(), Relay::start(&broker.port, Fault::Swallow, &[request]));
+        let worker = worker_at(relay.port, &scratch);
+        wait_until(request, || relay.has_met_every_request());
+        worker.terminate();
+    }
+}
+
+#[test]
+fn a_file_job_that_is_stopped_before_its_sink_answers_has_failed() {
+    let Some(broker) = Broker::start("") else { return };
+    let (scratch, relay) = (Scratch::new(), Relay::start(&broker.port, Fault::Swallow, &["STREAM.INFO"]));
+    scratch.write("in.txt", "好\n");
+    let sink = format!("type = 'nats'\nurl = 'nats://127.0.0.1:{}'\nstream = 'S'\nsubject = 's'", relay.port);
+    scratch.write("p.toml", format!("[source]\npaths = ['in.txt']\n[sink]\n{sink}\n"));
+    let mut job = scratch.start("run p.toml");
+    wait_until("the request", || job.has_ended() || relay.has_met_every_request());
+    job.signal(Signal::TERM);
+    assert!(job.exit_code() == 1 && job.log().contains("the output is not complete"), "{}", job.log());
 }
 
 #[test]

@@ -3,9 +3,9 @@
 mod sink;
 mod source;
 
-use std::{path::PathBuf, time::Duration};
+use std::{path::PathBuf, sync::atomic::Ordering, time::Duration};
 
-use async_nats::{Client, ConnectErrorKind, ConnectOptions, Event, ServerAddr, jetstream};
+use async_nats::{Client, ConnectErrorKind, ConnectOptions, Event, ServerAddr, connection::State, jetstream};
 
 pub(crate) use self::{
     sink::{NatsSink, Publishing},
@@ -41,6 +41,17 @@ pub(crate) struct Connection {
 /// The wait before try number `attempt`, counted from 0.
 fn backoff(attempt: usize) -> Duration {
     Duration::from_millis((50 << attempt.min(7)).min(5000))
+}
+
+fn was_lost(client: &Client) -> bool {
+    client.connection_state() == State::Disconnected
+        || client.statistics().connects.load(Ordering::Relaxed) > 1
+}
+
+async fn loss(client: &Client) {
+    while !was_lost(client) {
+        tokio::time::sleep(Stop::PATIENCE).await;
+    }
 }
 
 impl Connection {
@@ -88,11 +99,35 @@ impl Connection {
         Ok(options)
     }
 
-    /// Waits for a server that is not up yet, but not for one that refuses us. `None` after a stop.
-    async fn connect(&self, stop: &Stop) -> Result<Option<Client>> {
-        for attempt in 0.. {
+    /// Connects and runs `set_up`, and does both again if the connection is lost meanwhile. `None` after a stop.
+    async fn open<T>(&self, stop: &Stop, set_up: impl AsyncFn(&Client) -> Result<T>) -> Result<Option<T>> {
+        let opening = async {
+            let mut attempt = 0;
+            loop {
+                let client = self.connect().await?;
+                // The client reconnects by itself, but does not repeat a request that was on its way.
+                tokio::select! {
+                    outcome = set_up(&client) => if outcome.is_ok() || !was_lost(&client) {
+                        return outcome;
+                    },
+                    () = loss(&client) => {}
+                }
+                tokio::time::sleep(backoff(attempt)).await;
+                attempt += 1;
+            }
+        };
+        tokio::select! {
+            outcome = opening => outcome.map(Some),
+            () = stop.requested() => Ok(None),
+        }
+    }
+
+    /// Waits for a server that is not up yet, but not for one that refuses us.
+    async fn connect(&self) -> Result<Client> {
+        let mut attempt = 0;
+        loop {
             let cause = match self.options().await?.connect(&self.urls[..]).await {
-                Ok(client) => return Ok(Some(client)),
+                Ok(client) => return Ok(client),
                 Err(cause) => cause,
             };
             let from_tls =
@@ -107,11 +142,9 @@ impl Connection {
                 return Err(self.failure(cause));
             }
             tracing::warn!("{}; trying again", self.failure(cause));
-            if tokio::time::timeout(backoff(attempt), stop.requested()).await.is_ok() {
-                break;
-            }
+            tokio::time::sleep(backoff(attempt)).await;
+            attempt += 1;
         }
-        Ok(None)
     }
 
     /// The stream, which is made with `subject` if it is missing and one is given.

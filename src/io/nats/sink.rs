@@ -51,9 +51,8 @@ impl NatsSink {
     /// `None` if a stop came before the server did.
     pub(crate) fn open(options: &Publishing, stop: &Stop) -> Result<Option<NatsSink>> {
         let (runtime, Publishing { connection, subject, stream }) = (runtime()?, options);
-        runtime.block_on(async {
-            let Some(client) = connection.connect(stop).await? else { return Ok(None) };
-            let context = jetstream::new(client);
+        runtime.block_on(connection.open(stop, async |client| {
+            let context = jetstream::new(client.clone());
             match stream {
                 Some(stream) => drop(connection.stream(&context, stream, Some(subject)).await?),
                 None => drop(context.stream_by_subject(subject).await.map_err(|cause| {
@@ -62,8 +61,8 @@ impl NatsSink {
                     ))
                 })?),
             }
-            Ok(Some(NatsSink { runtime, context, options: options.clone(), stop: stop.clone() }))
-        })
+            Ok(NatsSink { runtime, context, options: options.clone(), stop: stop.clone() })
+        }))
     }
 
     fn message(&self, batch: &Batch, index: usize) -> (HeaderMap, Bytes) {

@@ -58,8 +58,7 @@ impl NatsSource {
     /// `None` if a stop came before the server did.
     pub(crate) fn open(options: &Consuming, format: Arc<Format>, stop: &Stop) -> Result<Option<NatsSource>> {
         let (runtime, connection) = (runtime()?, &options.connection);
-        runtime.block_on(async {
-            let Some(client) = connection.connect(stop).await? else { return Ok(None) };
+        let opened = runtime.block_on(connection.open(stop, async |client| {
             let stream = connection
                 .stream(&jetstream::new(client.clone()), &options.stream, options.subject.as_deref())
                 .await?;
@@ -74,24 +73,24 @@ impl NatsSource {
             let consumer = consumer.map_err(|cause| {
                 connection.failure(format_args!("consumer {}: {cause}", options.consumer))
             })?;
-            let origin = Origin {
-                name: format!("nats:{}", options.stream).into(),
-                identity: xxhash_rust::xxh3::xxh3_64(options.stream.as_bytes()),
-                counts_messages: true,
-                format,
-                ..Origin::default()
-            };
-            let (origin, stop) = (Arc::new(origin), stop.clone());
-            Ok(Some(NatsSource {
-                runtime,
-                client,
-                consumer,
-                messages: None,
-                failures_in_a_row: 0,
-                origin,
-                stop,
-            }))
-        })
+            Ok((client.clone(), consumer))
+        }))?;
+        let origin = Arc::new(Origin {
+            name: format!("nats:{}", options.stream).into(),
+            identity: xxhash_rust::xxh3::xxh3_64(options.stream.as_bytes()),
+            counts_messages: true,
+            format,
+            ..Origin::default()
+        });
+        Ok(opened.map(|(client, consumer)| NatsSource {
+            runtime,
+            client,
+            consumer,
+            messages: None,
+            failures_in_a_row: 0,
+            origin,
+            stop: stop.clone(),
+        }))
     }
 
     /// The next message, if one comes soon. After a failure the subscription is made anew.

@@ -1,6 +1,7 @@
 //! A scratch folder, and the command run inside it.
 
 pub mod corpus;
+pub mod relay;
 mod running;
 
 pub use running::{Running, wait_until};
