@@ -1,6 +1,6 @@
 //! The JetStream source and sink, against a real server on loopback.
 
-use std::{fmt::Display, io::Write, process::Command, time::Duration};
+use std::{io::Write, process::Command, time::Duration};
 
 use async_nats::jetstream::{self, consumer::pull::OrderedConfig, stream::Config};
 use futures::{StreamExt, future::try_join_all};
@@ -62,13 +62,9 @@ impl Broker {
         server.logged("Server is ready");
     }
 
-    fn url(&self) -> String {
-        format!("nats://127.0.0.1:{}", self.port)
-    }
-
     fn with<T>(&self, work: impl AsyncFnOnce(jetstream::Context) -> Result<T, async_nats::Error>) -> T {
         self.runtime
-            .block_on(async { work(jetstream::new(async_nats::connect(self.url()).await?)).await })
+            .block_on(async { work(jetstream::new(async_nats::connect(url(&self.port)).await?)).await })
             .unwrap()
     }
 
@@ -110,15 +106,15 @@ impl Broker {
             Ok(tokio::time::timeout(Duration::from_secs(60), texts.take(count).collect()).await?)
         })
     }
-
-    fn worker(&self, scratch: &Scratch) -> Running {
-        worker_at(&self.port, scratch)
-    }
 }
 
-fn worker_at(port: impl Display, scratch: &Scratch) -> Running {
+fn url(port: &str) -> String {
+    format!("nats://127.0.0.1:{port}")
+}
+
+fn worker_at(port: &str, scratch: &Scratch) -> Running {
     let mut command = shipped(scratch, "nats");
-    command.env("NATS_URL", format!("nats://127.0.0.1:{port}")).env("ACK_WAIT", "2");
+    command.env("NATS_URL", url(port)).env("ACK_WAIT", "2");
     Running::start(command)
 }
 
@@ -130,7 +126,7 @@ fn a_connection_lost_while_a_worker_starts_is_made_again() {
     let Some(broker) = Broker::start("") else { return };
     broker.publish(&["{\"text\":\"学习历史\"}".into()]);
     let (scratch, relay) = (Scratch::new(), Relay::start(&broker.port, Fault::Close, &FIRST_REQUESTS));
-    let mut worker = worker_at(relay.port, &scratch);
+    let mut worker = worker_at(&relay.port, &scratch);
     wait_until("the output", || worker.has_ended() || broker.outputs() == 1);
     assert!(!worker.has_ended() && relay.has_met_every_request(), "{}", worker.log());
     worker.terminate();
@@ -142,7 +138,7 @@ fn sigterm_ends_a_worker_well_that_waits_for_a_first_answer() {
     let Some(broker) = Broker::start("") else { return };
     for request in FIRST_REQUESTS {
         let (scratch, relay) = (Scratch::new(), Relay::start(&broker.port, Fault::Swallow, &[request]));
-        let worker = worker_at(relay.port, &scratch);
+        let worker = worker_at(&relay.port, &scratch);
         wait_until(request, || relay.has_met_every_request());
         worker.terminate();
     }
@@ -153,7 +149,7 @@ fn a_file_job_that_is_stopped_before_its_sink_answers_has_failed() {
     let Some(broker) = Broker::start("") else { return };
     let (scratch, relay) = (Scratch::new(), Relay::start(&broker.port, Fault::Swallow, &["STREAM.INFO"]));
     scratch.write("in.txt", "好\n");
-    let sink = format!("type = 'nats'\nurl = 'nats://127.0.0.1:{}'\nstream = 'S'\nsubject = 's'", relay.port);
+    let sink = format!("type = 'nats'\nurl = '{}'\nstream = 'S'\nsubject = 's'", url(&relay.port));
     scratch.write("p.toml", format!("[source]\npaths = ['in.txt']\n[sink]\n{sink}\n"));
     let mut job = scratch.start("run p.toml");
     wait_until("the request", || job.has_ended() || relay.has_met_every_request());
@@ -169,11 +165,11 @@ fn a_killed_worker_and_a_restarted_server_lose_nothing() {
         &(0..MESSAGES).map(|id| format!("{{\"id\":{id},\"text\":\"连接失败\"}}")).collect::<Vec<_>>(),
     );
     let folders = [Scratch::new(), Scratch::new()];
-    let doomed = broker.worker(&folders[0]);
+    let doomed = worker_at(&broker.port, &folders[0]);
     wait_until("the first outputs", || broker.outputs() > 0);
     drop(doomed);
     let before = broker.outputs();
-    let workers = folders.each_ref().map(|folder| broker.worker(folder));
+    let workers = folders.each_ref().map(|folder| worker_at(&broker.port, folder));
     wait_until("more outputs", || broker.outputs() > before + 500);
     broker.restart();
     wait_until("every output", || broker.outputs() >= MESSAGES);
@@ -191,7 +187,7 @@ fn poison_and_oversize_outputs_go_to_dead_letters() {
     let large = format!("{{\"text\":\"{}\"}}", "我们的".repeat(150));
     broker.publish(&["no JSON".into(), large.clone(), "{\"text\":\"好\"}".into()]);
     let scratch = Scratch::new();
-    let worker = broker.worker(&scratch);
+    let worker = worker_at(&broker.port, &scratch);
     wait_until("the good one", || broker.outputs() == 1);
     worker.terminate();
     let letters = json_lines(&scratch.read("out/nats.dead.jsonl"));
@@ -217,8 +213,10 @@ fn credentials_and_tls_are_used_and_a_refusal_ends_the_job() {
     );
     let Some(broker) = Broker::start(&settings) else { return };
     let pipeline = |password, authority| {
-        let keys =
-            format!("url = '{}'\nuser = 'u'\npassword = '{password}'\ntls_ca = '{authority}'", broker.url());
+        let keys = format!(
+            "url = '{}'\nuser = 'u'\npassword = '{password}'\ntls_ca = '{authority}'",
+            url(&broker.port)
+        );
         scratch.write("p.toml", format!("[source]\ntype = 'stdin'\n[sink]\ntype = 'nats'\n{keys}\nstream = 'S'\nsubject = 's'\n[job]\nsummary = 'counts'\n"));
     };
     pipeline("sesame", "ca.pem");

@@ -16,7 +16,7 @@ pub enum Fault {
 }
 
 pub struct Relay {
-    pub port: u16,
+    pub port: String,
     waiting: Arc<Mutex<Vec<&'static str>>>,
 }
 
@@ -24,7 +24,7 @@ impl Relay {
     /// Passes on to `port` all but the first request that holds each of `requests`.
     pub fn start(port: &str, fault: Fault, requests: &[&'static str]) -> Relay {
         let (listener, server) = (TcpListener::bind("127.0.0.1:0").unwrap(), format!("127.0.0.1:{port}"));
-        let port = listener.local_addr().unwrap().port();
+        let port = listener.local_addr().unwrap().port().to_string();
         let waiting = Arc::new(Mutex::new(requests.to_vec()));
         let relay = Relay { port, waiting: waiting.clone() };
         thread::spawn(move || {
