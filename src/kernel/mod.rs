@@ -6,13 +6,43 @@
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
 mod portable;
 
 use std::sync::OnceLock;
 
 #[cfg(target_arch = "x86_64")]
-pub(crate) use avx2::Avx2;
+pub(crate) use self::{avx2::Avx2, avx512::Avx512};
 pub(crate) use portable::Portable;
+
+/// So many characters are decoded at once.
+pub(crate) const CHARACTERS: usize = 16;
+
+/// The first characters of a text. The lanes from `count` on mean nothing.
+pub(crate) struct Characters {
+    /// What the table has for each.
+    pub(crate) entries: [u32; CHARACTERS],
+    /// The byte at which each starts.
+    pub(crate) starts: [u32; CHARACTERS],
+    /// A bit for each that lies beyond the table, and so has a wrong entry.
+    pub(crate) beyond_table: u16,
+    pub(crate) count: usize,
+    /// The bytes of them all.
+    pub(crate) length: usize,
+}
+
+/// UTF-8 to be written with a separator after each token.
+#[derive(Clone, Copy)]
+pub(crate) struct Joining<'a> {
+    pub(crate) text: &'a [u8],
+    /// For each character, whether there is a cut after it.
+    pub(crate) cuts: &'a [bool],
+    /// For each character; 0 for white space, which is left out where a cut follows it.
+    pub(crate) codes: &'a [u16],
+    pub(crate) separator: &'a [u8],
+}
 
 /// Every implementation gives the same results. All arithmetic wraps.
 pub(crate) trait Kernel: Copy {
@@ -32,6 +62,31 @@ pub(crate) trait Kernel: Copy {
     /// Adds the signed top byte of each entry whose other three bytes are the top three of `key`.
     fn add_matches(self, sum: Self::Sum, entries: &[u32; 8], key: u32) -> Self::Sum;
     fn total(self, sum: Self::Sum) -> i32;
+
+    /// A bit for each of the first 64 `flags` that is 1. All others are 0.
+    #[inline(always)]
+    fn bits(self, flags: &[u8]) -> u64 {
+        /// Moves the lowest bit of each byte into the top byte.
+        const GATHER: u64 = 0x0102_0408_1020_4080;
+        let Some(line) = flags.first_chunk::<64>() else {
+            return flags.iter().rev().fold(0, |bits, &flag| bits << 1 | u64::from(flag));
+        };
+        let eights =
+            line.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56);
+        eights.rev().fold(0, |bits, eight| bits << 8 | eight)
+    }
+
+    /// Decodes the start of `text`, which is UTF-8. `None` from a kernel that is no faster at it than a plain loop.
+    #[inline(always)]
+    fn characters(self, _text: &[u8], _table: &[u32; 0x10000]) -> Option<Characters> {
+        None
+    }
+
+    /// Appends the tokens, and gives whether any holds white space. `None` as for [`Kernel::characters`].
+    #[inline(always)]
+    fn join(self, _: Joining, _out: &mut Vec<u8>) -> Option<bool> {
+        None
+    }
 }
 
 /// One of the kernels that this processor can run.
@@ -40,27 +95,44 @@ pub(crate) enum KernelChoice {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
 }
 
 impl KernelChoice {
-    /// The fastest kernel, unless `QIECI_KERNEL=portable` is set.
+    /// The fastest kernel, unless `QIECI_KERNEL` names another that this processor has.
     #[inline]
     pub(crate) fn current() -> KernelChoice {
         static CHOICE: OnceLock<KernelChoice> = OnceLock::new();
         *CHOICE.get_or_init(|| {
-            let portable = std::env::var_os("QIECI_KERNEL").is_some_and(|name| name == "portable");
-            let choice = if portable { KernelChoice::Portable } else { KernelChoice::fastest() };
-            tracing::debug!(kernel = ?choice, "chose a kernel");
+            let wanted = std::env::var_os("QIECI_KERNEL").unwrap_or_default();
+            let named = KernelChoice::all().find(|choice| wanted == choice.name());
+            let choice = named.or(KernelChoice::all().last()).unwrap_or(KernelChoice::Portable);
+            tracing::debug!(kernel = choice.name(), "chose a kernel");
             choice
         })
     }
 
-    pub(crate) fn fastest() -> KernelChoice {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = Avx2::detect() {
-            return KernelChoice::Avx2(avx2);
+    /// From the slowest to the fastest.
+    pub(crate) fn all() -> impl Iterator<Item = KernelChoice> {
+        let all = [
+            Some(KernelChoice::Portable),
+            #[cfg(target_arch = "x86_64")]
+            Avx2::detect().map(KernelChoice::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            Avx512::detect().map(KernelChoice::Avx512),
+        ];
+        all.into_iter().flatten()
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            KernelChoice::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            KernelChoice::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            KernelChoice::Avx512(_) => "avx512",
         }
-        KernelChoice::Portable
     }
 }
 
@@ -77,6 +149,11 @@ macro_rules! dispatch {
             ),
             #[cfg(target_arch = "x86_64")]
             $crate::kernel::KernelChoice::Avx2(avx2) => avx2.run(
+                #[inline(always)]
+                |$kernel| $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::KernelChoice::Avx512(avx512) => avx512.run(
                 #[inline(always)]
                 |$kernel| $body,
             ),
@@ -102,12 +179,23 @@ mod tests {
     }
 
     #[test]
-    fn the_fastest_kernel_equals_the_portable_one() {
-        for seed in 0..2000 {
-            assert_eq!(
-                dispatch!(KernelChoice::fastest(), |kernel| exercise(kernel, seed)),
-                exercise(Portable, seed)
-            );
+    fn every_kernel_equals_the_portable_one() {
+        for (choice, seed) in KernelChoice::all().flat_map(|choice| (0..2000).map(move |seed| (choice, seed)))
+        {
+            assert_eq!(dispatch!(choice, |kernel| exercise(kernel, seed)), exercise(Portable, seed));
+        }
+    }
+
+    #[test]
+    fn flags_become_bits() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (choice, length) in
+            KernelChoice::all().flat_map(|choice| (0..80).map(move |length| (choice, length)))
+        {
+            let flags: Vec<_> = (0..length).map(|_| random.u8(..2)).collect();
+            let expected: u64 =
+                flags.iter().take(64).enumerate().map(|(at, &flag)| u64::from(flag) << at).sum();
+            assert_eq!(dispatch!(choice, |kernel| kernel.bits(&flags)), expected, "{choice:?}");
         }
     }
 }

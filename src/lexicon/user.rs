@@ -237,7 +237,7 @@ impl UserWords {
             growing.resize(positions, Default::default());
             complete.resize(positions, Default::default());
         }
-        hits.set(codes.iter().map(|_| false));
+        hits.clear(positions);
         let mut count = dispatch!(|_| self.filter.starts(codes, growing));
         for length in (if self.has_single_characters { 1 } else { 2 })..=LONGEST_USER_WORD {
             let words;

@@ -61,7 +61,8 @@ pub(crate) struct Decoding {
     joint: joint::JointScratch,
     generative: generative::GenerativeScratch,
     latent: latent::LatentScratch,
-    /// Where a name or a lexicon's term may start.
+    names: names::NameScratch,
+    /// Where a lexicon's term may start.
     starts: Hits,
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{
     Decoding,
-    crf::NAT,
+    crf::{NAT, Profiles},
     dictionary::{LONGEST_WORD, Profile},
     names::LONGEST_NAME,
 };
@@ -32,11 +32,11 @@ struct Makeup {
 }
 
 impl Makeup {
-    fn add(&mut self, token: Range<Position>, profiles: &[[Profile; 4]]) {
+    fn add(&mut self, token: Range<Position>, profiles: &Profiles) {
         self.tokens += 1;
-        match profiles[token.start].get(token.len() - 1) {
+        match profiles.get(token.len() - 1).map(|profiles| profiles[token.start]) {
             Some(single) if token.len() == 1 => self.bound += usize::from(single.is_seldom_a_word()),
-            Some(&Profile::NONE) => self.unknown += 1,
+            Some(Profile::NONE) => self.unknown += 1,
             _ => self.words += 1,
         }
     }
@@ -58,20 +58,27 @@ pub(super) fn join(lexicons: &[Lexicon], general: bool, chars: &Chars, decoding:
     let mut starts = std::mem::take(&mut decoding.starts);
     let (cuts, profiles) = (&decoding.cuts[..], decoding.joint.profiles());
     if lexicons.iter().any(Lexicon::is_domain_list) {
-        dispatch!(|_| starts.set(cuts.iter().zip(&chars.classes).map(|(&cut, class)| cut & class.is_han())));
+        dispatch!(|kernel| starts
+            .set(kernel, cuts.iter().zip(&chars.classes).map(|(&cut, class)| cut & class.is_han())));
     } else {
         // Only around scraps, since each look-up in a huge list misses the cache.
-        dispatch!(|_| starts.set(cuts.windows(4).zip(profiles.windows(2)).zip(&chars.classes).map(
-            |((cuts, profiles), class)| {
-                let is_unknown = |at: usize| {
-                    let [_, pair, three, _] = profiles[at].map(|profile| profile == Profile::NONE);
-                    !cuts[at + 1] & if cuts[at + 2] { pair } else { three }
+        let length = cuts.len() - 3;
+        let cuts = [&cuts[..length], &cuts[1..][..length], &cuts[2..][..length], &cuts[3..][..length]];
+        let [singles, pairs, threes] =
+            [0, 1, 2].map(|shorter| [&profiles[shorter][..length], &profiles[shorter][1..][..length]]);
+        let classes = &chars.classes[..length];
+        dispatch!(|kernel| starts.set(
+            kernel,
+            (0..length).map(|at| {
+                let (cut, lacks) = (|by: usize| cuts[by][at], |words: &[Profile]| words[at] == Profile::NONE);
+                let is_unknown = |by: usize| {
+                    !cut(by + 1) & ((cut(by + 2) & lacks(pairs[by])) | (!cut(by + 2) & lacks(threes[by])))
                 };
                 let are_bound =
-                    cuts[2] & profiles[0][0].is_seldom_a_word() & profiles[1][0].is_seldom_a_word();
-                cuts[0] & class.is_han() & (is_unknown(0) | (cuts[1] & (is_unknown(1) | are_bound)))
-            }
-        )));
+                    cut(2) & singles[0][at].is_seldom_a_word() & singles[1][at].is_seldom_a_word();
+                cut(0) & classes[at].is_han() & (is_unknown(0) | (cut(1) & (is_unknown(1) | are_bound)))
+            })
+        ));
     }
     starts.walk(|start| match longest_term(lexicons, general, chars, decoding, start) {
         Some(end) => {

@@ -88,6 +88,23 @@ impl<'a> Renderer<'a> {
         }
     }
 
+    /// Whether every record was cut, and is one text.
+    pub(super) fn has_one_text_each(&self) -> bool {
+        self.shapes.is_empty()
+            && self.records.len() == self.tokens.texts.len()
+            && self.records.iter().all(|record| record.fate == Fate::Cut)
+    }
+
+    /// For such a batch, the same with less work for each record: `write` gets the number of its text.
+    #[inline(always)]
+    pub(super) fn each_text(&mut self, mut write: impl FnMut(&mut Tokens, usize, &mut Vec<u8>)) {
+        self.output_ends.resize(self.records.len(), 0);
+        for (index, end) in self.output_ends.iter_mut().enumerate() {
+            write(&mut self.tokens, index, self.out);
+            *end = self.out.len();
+        }
+    }
+
     /// The names of the columns that get the tokens: one for each field.
     pub(super) fn token_columns(format: &RecordFormat) -> Vec<String> {
         let name = format.writing.tokens_field();

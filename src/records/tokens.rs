@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Analyzer, Batch};
 use crate::{
     Result, Segmenter,
+    kernel::{Kernel, dispatch},
     segmenter::{LONGEST_PIECE, Work},
     tagger,
     text::Span,
@@ -127,14 +128,27 @@ impl<'a> Tokens<'a> {
         (text, &spans[index.checked_sub(1).map_or(0, |before| span_ends[before])..span_ends[index]])
     }
 
-    /// Writes the tokens of text number `index` straight from its cuts, if that can be done.
-    pub(super) fn write_joined(&self, index: usize, separator: &[u8], out: &mut Vec<u8>) -> bool {
-        let can = self.cutting.is_whole
+    /// Whether tokens can be written straight from the cuts.
+    pub(super) fn can_join(&self, separator: &[u8]) -> bool {
+        self.cutting.is_whole
             && self.segmenter.keeps_every_word_once()
-            && separator.len() <= Work::LONGEST_SEPARATOR;
-        if can {
-            self.cutting.work.write_joined(self.all_text, index, separator, out);
-        }
-        can
+            && separator.len() <= Work::LONGEST_SEPARATOR
+    }
+
+    /// Does that for text number `index`, and gives whether a token holds white space.
+    #[inline(always)]
+    pub(super) fn join(
+        &self,
+        kernel: impl Kernel,
+        index: usize,
+        separator: &[u8],
+        out: &mut Vec<u8>,
+    ) -> bool {
+        self.cutting.work.write_joined(kernel, self.all_text, index, separator, out)
+    }
+
+    /// Does both; `None` if it cannot.
+    pub(super) fn write_joined(&self, index: usize, separator: &[u8], out: &mut Vec<u8>) -> Option<bool> {
+        self.can_join(separator).then(|| dispatch!(|kernel| self.join(kernel, index, separator, out)))
     }
 }

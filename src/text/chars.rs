@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::{ByteOffset, Class, Code, EDGE, Folding, GapIndex, Position};
-use crate::kernel::dispatch;
+use super::{ByteOffset, Class, Code, EDGE, Folding, GapIndex, Position, fold::Folded};
+use crate::kernel::{CHARACTERS, Characters, Kernel, dispatch};
 
 /// Positions of padding before, between and after records: more than any feature reaches across,
 /// so that a record's result does not depend on its neighbours.
@@ -45,32 +45,36 @@ impl Chars {
 
     /// Replaces the contents with `records`, which are byte ranges of `text`.
     pub(crate) fn scan(&mut self, text: &str, records: &[Range<u32>]) {
+        dispatch!(|kernel| self.scan_with(kernel, text, records));
+    }
+
+    #[inline(always)]
+    fn scan_with(&mut self, kernel: impl Kernel, text: &str, records: &[Range<u32>]) {
         debug_assert!(records.is_sorted_by(|left, right| left.end <= right.start), "records are in order");
         let span = records
             .first()
             .zip(records.last())
             .map_or(0..0, |(first, last)| first.start as usize..last.end as usize);
-        let length = dispatch!(|_| count_characters(&text[span])) + PAD * (records.len() + 1);
+        // The kernel writes all its lanes, however few characters are left.
+        let length = count_characters(&text[span]) + PAD * (records.len() + 1) + CHARACTERS;
         self.offsets.resize(length, 0);
         self.codes.resize(length, EDGE);
         self.classes.resize(length, Class::Space);
-        self.records.clear();
+        self.records.resize(records.len(), 0..0);
         let mut next = self.pad(0, 0);
-        for record in records {
-            let end = next + self.fill(next, text, record.clone(), Folding::CURRENT);
-            self.records.push(next as u32..end as u32);
+        for (index, record) in records.iter().enumerate() {
+            let end = next + self.fill(kernel, next, text, record.clone());
+            self.records[index] = next as u32..end as u32;
             next = self.pad(end, record.end);
         }
         self.offsets.truncate(next);
         self.codes.truncate(next);
         self.classes.truncate(next);
         self.gaps.resize(next, Gap::Cut);
-        dispatch!(|_| {
-            let sides = self.classes.iter().zip(&self.classes[1..]);
-            for (gap, (&before, &after)) in self.gaps[1..].iter_mut().zip(sides) {
-                *gap = if (before == Class::Space) | (after == Class::Space) { Gap::Cut } else { Gap::Free };
-            }
-        });
+        let sides = self.classes.iter().zip(&self.classes[1..]);
+        for (gap, (&before, &after)) in self.gaps[1..].iter_mut().zip(sides) {
+            *gap = if (before == Class::Space) | (after == Class::Space) { Gap::Cut } else { Gap::Free };
+        }
     }
 
     /// Rewrites the codes and classes for a model that was trained with an older folding. The gaps stay,
@@ -79,14 +83,49 @@ impl Chars {
         if folding != Folding::CURRENT {
             for index in 0..self.records.len() {
                 let record = self.record(index);
-                self.fill(record.start, text, self.offsets[record.start]..self.offsets[record.end], folding);
+                let bytes = self.offsets[record.start]..self.offsets[record.end];
+                self.fill_one_by_one(record.start, text, bytes, folding);
             }
         }
     }
 
     /// Writes a record's characters from position `first` on, and gives their number.
     #[inline(always)]
-    fn fill(&mut self, first: Position, text: &str, record: Range<u32>, folding: Folding) -> usize {
+    fn fill(&mut self, kernel: impl Kernel, first: Position, text: &str, record: Range<u32>) -> usize {
+        let (mut at, mut next) = (record.start, first);
+        while at < record.end {
+            let rest = &text.as_bytes()[at as usize..record.end as usize];
+            let Some(Characters { entries, starts, mut beyond_table, count, length }) =
+                kernel.characters(rest, Folding::CURRENT.plane().entries())
+            else {
+                return self.fill_one_by_one(first, text, record, Folding::CURRENT);
+            };
+            let offsets = &mut self.offsets[next..][..CHARACTERS];
+            let (codes, classes) =
+                (&mut self.codes[next..][..CHARACTERS], &mut self.classes[next..][..CHARACTERS]);
+            let folded = |lane: usize| Folded(entries[lane]).code_and_class();
+            offsets.copy_from_slice(&std::array::from_fn::<_, CHARACTERS, _>(|lane| at + starts[lane]));
+            codes.copy_from_slice(&std::array::from_fn::<_, CHARACTERS, _>(|lane| folded(lane).0));
+            classes.copy_from_slice(&std::array::from_fn::<_, CHARACTERS, _>(|lane| folded(lane).1));
+            while beyond_table != 0 {
+                let lane = beyond_table.trailing_zeros() as usize;
+                let written = text[offsets[lane] as usize..].chars().next().unwrap_or(' ');
+                (codes[lane], classes[lane]) = Folding::CURRENT.code_and_class(written);
+                beyond_table &= beyond_table - 1;
+            }
+            (at, next) = (at + length as u32, next + count);
+        }
+        next - first
+    }
+
+    #[inline(always)]
+    fn fill_one_by_one(
+        &mut self,
+        first: Position,
+        text: &str,
+        record: Range<u32>,
+        folding: Folding,
+    ) -> usize {
         let in_plane = |point| folding.plane().get(point).code_and_class();
         let offsets = &mut self.offsets[first..];
         let (codes, classes) =
@@ -215,6 +254,34 @@ fn count_characters(text: &str) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernel::KernelChoice;
+
+    #[test]
+    fn every_kernel_reads_characters_of_every_width() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let alphabets = ["a1 é中Ａ臺\u{3000}𠮷😀𝐀\u{7FF}\u{800}\u{FFFF}\0", "𠮷😀", "中文", "Ab"];
+        for (case, choice) in (0..400).flat_map(|case| KernelChoice::all().map(move |choice| (case, choice)))
+        {
+            let alphabet: Vec<_> = alphabets[case % alphabets.len()].chars().collect();
+            let (mut text, mut records) = (String::new(), Vec::new());
+            for _ in 0..3 {
+                let start = text.len() as u32;
+                text.extend((0..random.usize(..70)).map(|_| alphabet[random.usize(..alphabet.len())]));
+                records.push(start..text.len() as u32);
+                text.push('\n');
+            }
+            let mut chars = Chars::default();
+            dispatch!(choice, |kernel| chars.scan_with(kernel, &text, &records));
+            for (index, bytes) in records.iter().enumerate() {
+                let written = text[bytes.start as usize..bytes.end as usize].char_indices();
+                let expected =
+                    written.map(|(at, c)| (bytes.start + at as u32, Folding::CURRENT.code_and_class(c)));
+                let found =
+                    chars.record(index).map(|at| (chars.offsets[at], (chars.codes[at], chars.classes[at])));
+                assert!(found.eq(expected), "{choice:?} on {text:?}");
+            }
+        }
+    }
 
     #[test]
     fn refolding_changes_only_codes_and_classes() {

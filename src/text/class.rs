@@ -25,28 +25,22 @@ pub(crate) enum Class {
 }
 
 impl Class {
-    /// Classes by number, padded to a power of two so that a masked number is always in range.
-    pub(crate) const BY_NUMBER: [Class; 16] = {
-        use Class::*;
-        [
-            Space,
-            Han,
-            Numeral,
-            Digit,
-            Letter,
-            Foreign,
-            Punctuation,
-            Symbol,
-            Emoji,
-            Mark,
-            Symbol,
-            Symbol,
-            Symbol,
-            Symbol,
-            Symbol,
-            Symbol,
-        ]
-    };
+    /// The class with this number. It compiles to no more than a minimum, so loops over it are vectorised.
+    #[inline(always)]
+    pub(crate) fn numbered(number: u8) -> Class {
+        match number {
+            0 => Class::Space,
+            1 => Class::Han,
+            2 => Class::Numeral,
+            3 => Class::Digit,
+            4 => Class::Letter,
+            5 => Class::Foreign,
+            6 => Class::Punctuation,
+            7 => Class::Symbol,
+            8 => Class::Emoji,
+            _ => Class::Mark,
+        }
+    }
 
     /// The class of a character that is already folded.
     pub(crate) fn compute(folded: char) -> Class {
@@ -74,6 +68,7 @@ impl Class {
     }
 
     /// Whether this is a Han character, numerals included.
+    #[inline(always)]
     pub(crate) fn is_han(self) -> bool {
         matches!(self, Class::Han | Class::Numeral)
     }

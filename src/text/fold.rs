@@ -18,12 +18,12 @@ const SHARED_CODES: u32 = 2039;
 
 /// What the build script worked out for one character: `code | class << 16 | digit value << 24`.
 #[derive(Clone, Copy)]
-pub(super) struct Folded(u32);
+pub(super) struct Folded(pub(super) u32);
 
 impl Folded {
     #[inline(always)]
     pub(super) fn code_and_class(self) -> (Code, Class) {
-        (self.0 as Code, Class::BY_NUMBER[(self.0 >> 16) as usize % Class::BY_NUMBER.len()])
+        (self.0 as Code, Class::numbered((self.0 >> 16) as u8))
     }
 
     #[inline(always)]
@@ -39,6 +39,11 @@ impl Plane {
     #[inline(always)]
     pub(super) fn get(&self, point: u16) -> Folded {
         Folded(self.0[usize::from(point)])
+    }
+
+    #[inline(always)]
+    pub(super) fn entries(&self) -> &[u32; 0x10000] {
+        &self.0
     }
 }
 

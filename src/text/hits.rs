@@ -1,33 +1,73 @@
 //! The few positions of a batch at which something may start.
 
 use super::Position;
+use crate::kernel::Kernel;
+
+const WORD: usize = u64::BITS as usize;
 
 /// A flag for each position. Setting all in one plain loop, which is vectorised, and then searching
 /// them is far quicker than a branch at each position.
 #[derive(Default)]
-pub(crate) struct Hits(Vec<u8>);
+pub(crate) struct Hits {
+    flags: Vec<u8>,
+    bits: Vec<u64>,
+}
 
 impl Hits {
     #[inline(always)]
-    pub(crate) fn set(&mut self, flags: impl ExactSizeIterator<Item = bool>) {
-        self.0.resize(flags.len(), 0);
-        for (hit, flag) in self.0.iter_mut().zip(flags) {
-            *hit = flag.into();
+    pub(crate) fn set(&mut self, kernel: impl Kernel, flags: impl ExactSizeIterator<Item = bool>) {
+        self.flags_of(flags);
+        self.bits.resize(self.flags.len().div_ceil(WORD), 0);
+        for (bits, flags) in self.bits.iter_mut().zip(self.flags.chunks(WORD)) {
+            *bits = kernel.bits(flags);
         }
     }
 
+    /// Lends its space to flags that are not searched.
+    #[inline(always)]
+    pub(crate) fn flags_of(&mut self, flags: impl ExactSizeIterator<Item = bool>) -> &[u8] {
+        self.flags.resize(flags.len(), 0);
+        for (hit, flag) in self.flags.iter_mut().zip(flags) {
+            *hit = flag.into();
+        }
+        &self.flags
+    }
+
+    /// Leaves so many positions without a hit.
+    pub(crate) fn clear(&mut self, positions: usize) {
+        self.bits.clear();
+        self.bits.resize(positions.div_ceil(WORD), 0);
+    }
+
+    #[inline(always)]
     pub(crate) fn add(&mut self, at: Position) {
-        self.0[at] = 1;
+        self.bits[at / WORD] |= 1 << (at % WORD);
+    }
+
+    #[inline(always)]
+    pub(crate) fn count(&self) -> usize {
+        self.bits.iter().map(|bits| bits.count_ones() as usize).sum()
     }
 
     /// The first hit at or after `from`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&self, from: Position) -> Option<Position> {
-        let rest = self.0.get(from..)?;
-        // Where hits are dense, starting a search costs more than it saves.
-        match rest.first_chunk().map(|near| u128::from_le_bytes(*near)) {
-            Some(near @ 1..) => Some(from + near.trailing_zeros() as usize / 8),
-            _ => Some(from + memchr::memchr(1, rest)?),
+        let (mut word, mut bits) = (from / WORD, self.bits.get(from / WORD)? & u64::MAX << (from % WORD));
+        while bits == 0 {
+            word += 1;
+            bits = *self.bits.get(word)?;
+        }
+        Some(word * WORD + bits.trailing_zeros() as usize)
+    }
+
+    /// Calls `each` with every hit.
+    #[inline(always)]
+    pub(crate) fn each(&self, mut each: impl FnMut(Position)) {
+        for (word, &(mut bits)) in self.bits.iter().enumerate() {
+            while bits != 0 {
+                each(word * WORD + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
         }
     }
 
@@ -38,9 +78,5 @@ impl Hits {
             from = each(at);
             debug_assert!(from > at, "the walk moves on");
         }
-    }
-
-    pub(crate) fn flags(&self) -> &[u8] {
-        &self.0
     }
 }

@@ -5,16 +5,18 @@ use rustc_hash::FxHashMap;
 use super::joint::buckets;
 use crate::{
     Decoder, Error, Model, Result, Segmenter, Standard,
+    kernel::Portable,
     model::{
         crf::NAT,
         names::{
-            PERSONS,
-            features::{FEATURES, NameContext},
+            PERSONS, SIEVE,
+            candidates::NameCandidates,
+            features::{FEATURES, NameContext, SIEVE_FEATURES, SIEVE_SLOTS},
         },
     },
     segmenter::Work,
     store::Sections,
-    text::{Gap, Hits, Sentence},
+    text::{Gap, Sentence},
 };
 
 const EPOCHS: usize = 6;
@@ -30,6 +32,7 @@ const LEAST_WEIGHT: f32 = 0.1;
 /// A run of tokens, with the numbers of its features.
 struct LabelledRun {
     features: [usize; FEATURES],
+    sieve_slots: [usize; SIEVE_FEATURES],
     is_name: bool,
 }
 
@@ -43,13 +46,29 @@ pub(super) fn learn(model: &Model, corpus: &[Sentence], seed: u64, sections: &mu
         ));
     }
     let mut random = fastrand::Rng::with_seed(seed);
-    let (mut weights, mut squares) = (vec![0.0f32; keys.len()], vec![FIRST_SQUARES; keys.len()]);
+    let stored = |weight: f32| (weight * f32::from(NAT)).round() as i8;
+    let weights = fit(&mut runs, |run| &run.features, keys.len(), &mut random);
+    let kept = keys.into_iter().zip(weights).filter(|(_, weight)| weight.abs() >= LEAST_WEIGHT);
+    sections.put(PERSONS, &buckets(&kept.map(|(key, weight)| (key, stored(weight))).collect::<Vec<_>>()));
+    let sieve = fit(&mut runs, |run| &run.sieve_slots, SIEVE_SLOTS, &mut random);
+    sections.put(SIEVE, &sieve.into_iter().map(stored).collect::<Vec<_>>());
+    Ok(())
+}
+
+/// The weights of `count` features, in nats.
+fn fit(
+    runs: &mut [LabelledRun],
+    features_of: impl Fn(&LabelledRun) -> &[usize],
+    count: usize,
+    random: &mut fastrand::Rng,
+) -> Vec<f32> {
+    let (mut weights, mut squares) = (vec![0.0f32; count], vec![FIRST_SQUARES; count]);
     let mut shown = Vec::new();
     for _ in 0..EPOCHS {
-        random.shuffle(&mut runs);
-        for run in &runs {
+        random.shuffle(runs);
+        for run in &*runs {
             shown.clear();
-            shown.extend(run.features.into_iter().filter(|_| random.f32() >= DROPOUT));
+            shown.extend(features_of(run).iter().copied().filter(|_| random.f32() >= DROPOUT));
             let log_odds = shown.iter().map(|&feature| weights[feature]).sum::<f32>() / (1.0 - DROPOUT);
             let chance = 1.0 / (1.0 + (-log_odds).exp());
             let slope = if run.is_name { NAME_WEIGHT * (1.0 - chance) } else { -chance };
@@ -59,10 +78,7 @@ pub(super) fn learn(model: &Model, corpus: &[Sentence], seed: u64, sections: &mu
             }
         }
     }
-    let kept = keys.into_iter().zip(weights).filter(|(_, weight)| weight.abs() >= LEAST_WEIGHT);
-    let features: Vec<_> = kept.map(|(key, weight)| (key, (weight * f32::from(NAT)).round() as i8)).collect();
-    sections.put(PERSONS, &buckets(&features));
-    Ok(())
+    weights
 }
 
 /// Every run that may be a name and whose labels are known, and the key of each feature number.
@@ -70,17 +86,14 @@ fn collect(model: &Model, corpus: &[Sentence]) -> Result<(Vec<LabelledRun>, Vec<
     let decoder = if model.has(Decoder::Joint) { Decoder::Joint } else { Decoder::Crf };
     let segmenter =
         Segmenter::builder().model(model.clone()).decoder(decoder).standard(Standard::Pku).build()?;
-    let (mut work, mut starts) = (Work::default(), Hits::default());
+    let (mut work, mut candidates) = (Work::default(), NameCandidates::default());
     let (mut runs, mut keys, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
     for sentence in corpus {
         segmenter.run_steps_on(&sentence.text, &mut work);
         let (context, origin) = (NameContext::new(&work.chars, &work.decoding), work.chars.record(0).start);
         let label = |at: usize| sentence.gaps.get(at - origin).copied().unwrap_or(Gap::Cut);
-        context.find_starts(&mut starts);
-        for run in std::iter::successors(starts.next(0), |&start| starts.next(start + 1))
-            .flat_map(|start| context.runs(start))
-            .filter(|run| context.may_be_person(run))
-        {
+        candidates.find(Portable, context);
+        for run in candidates.persons() {
             if (run.start..=run.end).any(|at| label(at) == Gap::Free) {
                 continue;
             }
@@ -92,7 +105,11 @@ fn collect(model: &Model, corpus: &[Sentence]) -> Result<(Vec<LabelledRun>, Vec<
                     keys.len() - 1
                 })
             };
-            runs.push(LabelledRun { features: context.features(&run).map(number), is_name });
+            runs.push(LabelledRun {
+                features: context.features(&run).map(number),
+                sieve_slots: context.sieve_slots(&run),
+                is_name,
+            });
         }
     }
     Ok((runs, keys))

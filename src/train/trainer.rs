@@ -5,7 +5,10 @@ use std::{fmt, num::NonZeroUsize};
 use super::{Progress, Task, Words, corpus::Corpus, fine_tune, joint::listed_words, names, train};
 use crate::{
     Decoder, Error, Lexicon, Model, Result, Standard,
-    model::{FORMAT, names::PERSONS},
+    model::{
+        FORMAT,
+        names::{PERSONS, SIEVE},
+    },
     text::Sentence,
 };
 
@@ -124,7 +127,9 @@ fn with_persons_of(donor: &Model, model: Model) -> Result<Model> {
         return Ok(model);
     }
     let mut sections = model.file().to_sections();
-    sections.put(PERSONS, &donor.file().table::<u8>(PERSONS)?);
+    for tag in [PERSONS, SIEVE].into_iter().filter(|tag| donor.file().has(tag)) {
+        sections.put(tag, &donor.file().table::<u8>(tag)?);
+    }
     Model::from_container(sections.seal(FORMAT)?)
 }
 

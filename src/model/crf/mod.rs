@@ -13,7 +13,7 @@ use crate::{
     Result,
     kernel::Kernel,
     store::{Container, Memory, Table, Tag, prefetch, prefetch_address},
-    text::{Chars, EDGE, Position},
+    text::{Chars, EDGE, Gap, Hits, Position},
 };
 
 /// One nat of log odds, in the integers that scores are stored and added in.
@@ -25,8 +25,13 @@ pub(crate) const ROWS: &Tag = b"rows    ";
 const REACH: usize = 3;
 /// So many positions are fetched while as many before them are added.
 const BLOCK: usize = 32;
+/// Blocks are scored if they come this near to a Han character or an open gap. No word's features reach further.
+const NEAR: usize = LONGEST_WORD + REACH;
 /// How far ahead of its use a node is fetched, in words.
 const LOOKAHEAD: usize = 32;
+
+/// For each length from one to four, and each position: the profile of the word that starts there.
+pub(crate) type Profiles = [Vec<Profile>; 4];
 
 pub(crate) struct Crf {
     rows: Table<[[i16; 8]; features::ROWS]>,
@@ -37,10 +42,11 @@ pub(crate) struct Crf {
 pub(crate) struct CrfScores {
     /// For each position: the score of a cut before it, and of its two gaps being alike.
     pub(crate) pairs: Vec<[i16; 2]>,
-    /// For each position: the profiles of the words of up to four characters that start there.
-    pub(crate) profiles: Vec<[Profile; 4]>,
+    pub(crate) profiles: Profiles,
+    /// Where the model has a say, and the first step of each block near such a place.
+    open: Hits,
+    blocks: Vec<u32>,
     ids: Vec<u16>,
-
     shapes: Vec<u16>,
     /// Words in the making: where each starts, and the slot of its next node.
     growing: Vec<[u32; 2]>,
@@ -71,6 +77,7 @@ impl Crf {
     #[inline(always)]
     pub(crate) fn score(&self, kernel: impl Kernel, trie: Trie, chars: &Chars, scores: &mut CrfScores) {
         debug_assert!(chars.codes.ends_with(&[EDGE; REACH]), "no feature may reach past the batch");
+        scores.choose_blocks(kernel, chars);
         scores.index(trie, chars);
         let growing = self.add_characters(kernel, trie, scores);
         self.add_long_words(kernel, trie, growing, scores);
@@ -80,23 +87,26 @@ impl Crf {
     #[inline(always)]
     fn add_characters(&self, kernel: impl Kernel, trie: Trie, scores: &mut CrfScores) -> usize {
         let rows = self.rows();
-        let CrfScores { ids, shapes, pairs, profiles, growing, .. } = scores;
+        let CrfScores { blocks, ids, shapes, pairs, profiles: [ones, twos, ..], growing, .. } = scores;
         let length = pairs.len() - REACH;
         let (mut count, mut sum) = (0, kernel.load(&[0; 8]));
-        let mut blocks = [[(trie.single(0), trie.pair_or_other(0)); BLOCK]; 2];
-        let [mut present, mut next] = blocks.each_mut();
-        fetch(trie, &ids[1..], next);
+        let mut entries = [[(trie.single(0), trie.pair_or_other(0)); BLOCK]; 2];
+        let [mut present, mut next] = entries.each_mut();
+        let mut firsts = blocks.iter().map(|&first| first as usize).peekable();
+        firsts.peek().into_iter().for_each(|first| fetch(trie, &ids[first + 1..], next));
         // Step `at` adds the features of position `at + 1`, which finishes position `at`.
-        for first in (0..length).step_by(BLOCK) {
+        while let Some(first) = firsts.next() {
             std::mem::swap(&mut present, &mut next);
-            fetch(trie, &ids[first + 1 + BLOCK..], next);
+            if let Some(later) = firsts.peek() {
+                fetch(trie, &ids[later + 1..], next);
+            }
             let (ids, shapes) = (&ids[first + 2..][..=BLOCK], &shapes[first..][..BLOCK]);
-            let (mut sums, mut noted) = ([[0; 2]; BLOCK], [[Profile::NONE; 4]; BLOCK]);
+            let (mut sums, mut noted) = ([[0; 2]; BLOCK], [[Profile::NONE; BLOCK]; 2]);
             let (growing, mut added) = (&mut growing[count..][..BLOCK], 0);
             for (step, &(single, pair)) in present.iter().enumerate() {
                 let (pair, third) = (pair.if_for(ids[step]), ids[step + 1]);
                 let weights = kernel.add(kernel.widen(&single.weights), kernel.widen(&pair.weights));
-                (noted[step][0], noted[step][1]) = (single.profile, pair.node.profile);
+                (noted[0][step], noted[1][step]) = (single.profile, pair.node.profile);
                 // The mask and the remainder change no number, and save the checks.
                 let shape = kernel.load(&rows[usize::from(shapes[step] & features::SHAPE_MASK)]);
                 sum = kernel.add(sum, kernel.add(weights, shape));
@@ -109,11 +119,11 @@ impl Crf {
             count += added;
             if first + BLOCK <= length {
                 pairs[first..][..BLOCK].copy_from_slice(&sums);
-                profiles[first + 1..][..BLOCK].copy_from_slice(&noted);
             } else {
                 pairs[first..length].copy_from_slice(&sums[..length - first]);
-                profiles[first + 1..=length].copy_from_slice(&noted[..length - first]);
             }
+            ones[first + 1..][..BLOCK].copy_from_slice(&noted[0]);
+            twos[first + 1..][..BLOCK].copy_from_slice(&noted[1]);
         }
         // What the last block made of the places beyond the batch does not count.
         growing[..count].partition_point(|word| word[0] as usize <= length)
@@ -145,8 +155,8 @@ impl Crf {
                 count += usize::from(node.link.may_have(next));
             }
             for &(start, profile) in &found[..words] {
-                if let Some(noted) = scores.profiles[start as usize].get_mut(length - 1) {
-                    *noted = profile;
+                if let Some(noted) = scores.profiles.get_mut(length - 1) {
+                    noted[start as usize] = profile;
                 }
                 features::word_rows(
                     length,
@@ -187,34 +197,65 @@ impl CrfScores {
     /// What the dictionary says of a span of the scored batch.
     #[inline(always)]
     pub(crate) fn profile(&self, trie: Trie, chars: &Chars, start: Position, end: Position) -> Profile {
-        match self.profiles[start].get(end - start - 1) {
-            Some(&profile) => profile,
-            None => trie.profile(&chars.codes[start..end]),
+        match self.profiles.get(end - start - 1) {
+            Some(profiles) if profiles[start] != Profile::UNREAD => profiles[start],
+            _ => trie.profile(&chars.codes[start..end]),
         }
     }
 
-    /// Sizes the arrays, and works out where each position's table entries stand.
+    /// Sizes the arrays, and leaves out the blocks in which the rules have settled every gap, as in much of a log.
     #[inline(always)]
-    fn index(&mut self, trie: Trie, chars: &Chars) {
+    fn choose_blocks(&mut self, kernel: impl Kernel, chars: &Chars) {
         let length = chars.len();
         self.pairs.resize(length, [0; 2]);
         self.pairs[length - REACH..].fill([0; 2]);
-        self.profiles.resize(length, Default::default());
-        self.profiles[length - 2..].fill(Default::default());
+        for profiles in &mut self.profiles {
+            profiles.clear();
+            profiles.resize(length + BLOCK, Profile::NONE);
+        }
+        let places = chars.gaps.iter().zip(&chars.classes);
+        self.open.set(kernel, places.map(|(&gap, class)| (gap == Gap::Free) | class.is_han()));
+        self.blocks.clear();
+        let mut open = self.open.next(0);
+        for first in (0..length - REACH).step_by(BLOCK) {
+            if open.is_some_and(|open| open + NEAR < first) {
+                open = self.open.next(first - NEAR);
+            }
+            if open.is_some_and(|open| open <= first + BLOCK + NEAR) {
+                self.blocks.push(first as u32);
+            } else {
+                self.pairs[first..length.min(first + BLOCK)].fill([0; 2]);
+                self.profiles
+                    .iter_mut()
+                    .for_each(|profiles| profiles[first + 1..][..BLOCK].fill(Profile::UNREAD));
+            }
+        }
+    }
+
+    /// Works out where each position's table entries stand.
+    #[inline(always)]
+    fn index(&mut self, trie: Trie, chars: &Chars) {
+        let length = chars.len();
         self.ids.resize(length + 3 * BLOCK, 0);
+        self.ids[length..].fill(0);
         if self.found.len() < length {
             self.shapes.resize(length + BLOCK, 0);
             self.growing.resize(length + BLOCK, [0; 2]);
             self.found.resize(length, (0, Profile::NONE));
         }
-        for (id, &code) in self.ids.iter_mut().zip(&chars.codes) {
-            *id = trie.id(code);
-        }
-        let shapes = &mut self.shapes[..length - REACH];
-        let (classes, codes) = (&chars.classes[..shapes.len() + 2], &chars.codes[1..][..shapes.len() + 2]);
-        for (shape, (classes, codes)) in shapes.iter_mut().zip(classes.windows(3).zip(codes.windows(3))) {
-            *shape =
-                features::shape_row([classes[0], classes[1], classes[2]], [codes[0], codes[1], codes[2]]);
+        for run in self.blocks.chunk_by(|left, right| left + BLOCK as u32 == *right) {
+            let (start, end) = (run[0] as usize, run[run.len() - 1] as usize + BLOCK);
+            let codes = &chars.codes[start..length.min(end + NEAR)];
+            for (id, &code) in self.ids[start..].iter_mut().zip(codes) {
+                *id = trie.id(code);
+            }
+            let shapes = &mut self.shapes[start..end.min(length - REACH)];
+            let (classes, codes) =
+                (&chars.classes[start..][..shapes.len() + 2], &codes[1..][..shapes.len() + 2]);
+            for (shape, (classes, codes)) in shapes.iter_mut().zip(classes.windows(3).zip(codes.windows(3))) {
+                *shape =
+                    features::shape_row([classes[0], classes[1], classes[2]], [codes[0], codes[1], codes[2]]);
+            }
         }
     }
 }

@@ -85,6 +85,8 @@ const COHESION_FACETS_START: usize = USAGE_FACETS + BANDS * SIGHTINGS;
 
 impl Profile {
     pub(crate) const NONE: Profile = Profile(0);
+    /// No word has this. It stands where the dictionary was not asked.
+    pub(crate) const UNREAD: Profile = Profile(u16::MAX);
     /// The part of speech of a person's name, or of a surname.
     pub(crate) const PERSON: usize = 2;
     pub(crate) const FACETS: usize = COHESION_FACETS_START + BANDS * SIGHTINGS;
@@ -130,6 +132,7 @@ impl Profile {
         self.is_name() | (!self.is_corpus_word() & (self.backing() < Backing::Headword as usize))
     }
 
+    #[inline(always)]
     pub(crate) fn is_listed(self) -> bool {
         self.frequency() > 0
     }
@@ -172,6 +175,7 @@ impl Profile {
         (self.0 & USAGE_MASK) as u8
     }
 
+    #[inline(always)]
     pub(crate) fn frequency(self) -> usize {
         usize::from(self.0 >> FREQUENCY_SHIFT) % BANDS
     }
@@ -183,6 +187,12 @@ impl Profile {
 
     pub(crate) fn cohesion(self) -> usize {
         usize::from(self.0 >> COHESION_SHIFT) % BANDS
+    }
+
+    /// Its usage, and whether it is listed, backed and a name, in one byte.
+    #[inline(always)]
+    pub(crate) fn summary(self) -> u16 {
+        self.0 & USAGE_MASK | u16::from(self.is_listed()) << 4 | self.0 >> BACKING_SHIFT << 5
     }
 
     /// Three numbers below [`Profile::FACETS`], each of which models give a weight: usage with frequency,

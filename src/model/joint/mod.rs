@@ -17,8 +17,8 @@ use self::{
 };
 use super::{
     Decoder,
-    crf::{Crf, CrfScores, NAT, ROWS, chain::Chain, marginals::Marginals},
-    dictionary::{Dictionary, Profile},
+    crf::{Crf, CrfScores, NAT, Profiles, ROWS, chain::Chain, marginals::Marginals},
+    dictionary::Dictionary,
     perceptron::{BUCKETS, FEWEST_BUCKETS, WeightBucket},
 };
 use crate::{
@@ -170,8 +170,7 @@ impl Joint {
 }
 
 impl JointScratch {
-    /// For each position: the profiles of the words of one to four characters that start there.
-    pub(super) fn profiles(&self) -> &[[Profile; 4]] {
+    pub(super) fn profiles(&self) -> &Profiles {
         &self.scores.profiles
     }
 

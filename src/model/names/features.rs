@@ -3,11 +3,18 @@
 use std::ops::Range;
 
 use crate::{
-    model::{Decoding, crf::NAT, dictionary::Profile},
+    model::{
+        Decoding,
+        crf::{NAT, Profiles},
+        dictionary::Profile,
+    },
     text::{Chars, GapIndex, Position, mix},
 };
 
 pub(crate) const FEATURES: usize = 19;
+pub(crate) const SIEVE_FEATURES: usize = 7;
+/// The sieve's features share so many weights, which stay in the nearest caches.
+pub(crate) const SIEVE_SLOTS: usize = 1 << 16;
 /// Margins count in whole nats, up to so many either way.
 const WIDEST_MARGIN: i16 = 8;
 
@@ -17,7 +24,7 @@ pub(crate) struct NameContext<'a> {
     pub(super) chars: &'a Chars,
     pub(super) cuts: &'a [bool],
     pub(super) margins: &'a [i16],
-    pub(super) profiles: &'a [[Profile; 4]],
+    pub(super) profiles: &'a Profiles,
 }
 
 #[derive(Clone, Copy)]
@@ -52,8 +59,42 @@ impl<'a> NameContext<'a> {
     #[inline(always)]
     pub(crate) fn new(chars: &'a Chars, decoding: &'a Decoding) -> NameContext<'a> {
         let (margins, profiles) = (decoding.joint.margins(), decoding.joint.profiles());
-        debug_assert!(margins.len() == chars.len() && profiles.len() == chars.len());
+        debug_assert!(margins.len() == chars.len() && profiles[0].len() >= chars.len());
         NameContext { chars, cuts: &decoding.cuts, margins, profiles }
+    }
+
+    /// Where the sieve has the weights of a run of two to four characters.
+    #[inline(always)]
+    pub(crate) fn sieve_slots(self, run: &Range<Position>) -> [usize; SIEVE_FEATURES] {
+        /// Odd, and otherwise arbitrary.
+        const SPREADERS: [u32; SIEVE_FEATURES] =
+            [0x9E37_79B1, 0x85EB_CA6B, 0xC2B2_AE35, 0x27D4_EB2F, 0x1656_67B1, 0xD6E8_FEB9, 0x6659_FD93];
+        /// The sieve's margins count in steps of two to this power.
+        const MARGIN_STEP: u32 = 5;
+        let (codes, Range { start, end }) = (&self.chars.codes, run.clone());
+        let length = run.len() as u16;
+        let margin = |at: GapIndex| {
+            (self.margins[at] >> MARGIN_STEP).clamp(-WIDEST_MARGIN, WIDEST_MARGIN) as u16 & 0x1F
+        };
+        let shape = length << 3
+            | u16::from(self.cuts[start + 1]) << 2
+            | u16::from(self.cuts[end - 1]) << 1
+            | u16::from(self.cuts[end]);
+        let pair = |at: Position| self.profiles[1][at].summary();
+        let features = [
+            (codes[start], length),
+            (codes[start + 1], length),
+            (codes[end - 1], length),
+            (codes[start - 1], 0),
+            (codes[end], 0),
+            (margin(start + 1) << 10 | margin(end - 1) << 5 | margin(end), length),
+            (pair(start) << 8 | pair(end - 2), shape),
+        ];
+        let mut slots = [0; SIEVE_FEATURES];
+        for ((slot, (value, kind)), spreader) in slots.iter_mut().zip(features).zip(SPREADERS) {
+            *slot = ((!(u32::from(kind) << 16 | u32::from(value))).wrapping_mul(spreader) >> 16) as usize;
+        }
+        slots
     }
 
     /// The keys of a run of two to four characters.

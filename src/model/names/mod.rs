@@ -1,18 +1,22 @@
 //! The general standard: joins the runs of tokens that are one name.
 //!
 //! A name is known to the dictionary, or stands in title marks, or ends like an institution's, or is a
-//! person's by the score of a logistic model.
+//! person's by the score of a logistic model. A small one of those, the sieve, first rules most runs out.
 
+pub(crate) mod candidates;
 pub(crate) mod features;
 
 use std::ops::Range;
 
-use self::features::NameContext;
+use self::{
+    candidates::{NameCandidates, run_of},
+    features::{FEATURES, NameContext, SIEVE_SLOTS},
+};
 use super::{
     Decoding,
     crf::NAT,
     dictionary::Profile,
-    perceptron::{FEWEST_BUCKETS, WeightBucket, weigh},
+    perceptron::{FEWEST_BUCKETS, Probe, WeightBucket, fetch, weigh_fetched},
 };
 use crate::{
     Result,
@@ -23,15 +27,21 @@ use crate::{
 
 /// The weights for persons' names, laid out like the perceptron's.
 pub(crate) const PERSONS: &Tag = b"persons ";
+/// The sieve's weights, by slot. Without them every run passes.
+pub(crate) const SIEVE: &Tag = b"sieve   ";
 
 /// The most characters in a name that is joined. Longer ones are phrases, and are better searched in parts.
 pub(crate) const LONGEST_NAME: usize = 4;
-/// The log odds that a known name or a title counts as.
+/// The log odds that a known name counts as.
 const KNOWN: i32 = 3 * NAT as i32;
 /// Two characters that spell a known name are often two words; they are where the CRF is this sure of it.
 const SURELY_TWO_WORDS: i16 = 2 * NAT;
-/// A given name is often glued to the next word. It may end inside a token, unless the CRF is this sure.
-const SURELY_ONE_WORD: i16 = -2 * NAT;
+/// Title marks outweigh the rest.
+const TITLE: i32 = 20 * NAT as i32;
+/// A run with lower log odds by the sieve is dropped. Lower limits find no more names in the development sets.
+const LEAST_SIEVED: i32 = -3 * NAT as i32;
+/// The weights of so many runs are fetched at once.
+const GROUP: usize = 8;
 /// After a name or a word that no dictionary has, these make a name: 北京大学, 星展银行.
 const ENDINGS: &str = "大学学院中学小学医院银行证券集团股份控股地产药业传媒航空日报晚报时报周刊卫视\
     饭店酒店山庄公园广场大厦大街大道大桥机场古镇半岛";
@@ -39,115 +49,134 @@ const TITLE_MARKS: [Code; 2] = ['《' as Code, '》' as Code];
 
 pub(super) struct NameJoiner {
     persons: Table<WeightBucket>,
+    sieve: Option<Table<[i8; SIEVE_SLOTS]>>,
     endings: Vec<[Code; 2]>,
+}
+
+/// Space that is reused from batch to batch.
+#[derive(Default)]
+pub(super) struct NameScratch {
+    candidates: NameCandidates,
+    offers: Offers,
+}
+
+/// For each position: the log odds and the length of the likeliest name that starts there, the longer of equals.
+#[derive(Default)]
+struct Offers {
+    best: Vec<(i16, u8)>,
+    starts: Hits,
+}
+
+impl Offers {
+    #[inline(always)]
+    fn add(&mut self, run: Range<Position>, log_odds: i32) {
+        if log_odds > 0 {
+            let best = &mut self.best[run.start];
+            *best = (log_odds as i16, run.len() as u8).max(*best);
+            self.starts.add(run.start);
+        }
+    }
 }
 
 impl NameJoiner {
     pub(super) fn open(file: &Container) -> Result<Option<NameJoiner>> {
         let endings = codes(ENDINGS).collect::<Vec<_>>().as_chunks().0.to_vec();
+        let sieve = file.has(SIEVE).then(|| file.table(SIEVE)).transpose()?;
+        if sieve.as_ref().is_some_and(|sieve| sieve.len() != 1) {
+            return Err(file.bad_section(SIEVE));
+        }
         match file.has(PERSONS).then(|| file.table(PERSONS)).transpose()? {
             Some(persons) if persons.len() < FEWEST_BUCKETS => Err(file.bad_section(PERSONS)),
-            persons => Ok(persons.map(|persons| NameJoiner { persons, endings })),
+            persons => Ok(persons.map(|persons| NameJoiner { persons, sieve, endings })),
         }
     }
 
     pub(super) fn join(&self, chars: &Chars, decoding: &mut Decoding) {
-        let mut starts = std::mem::take(&mut decoding.starts);
-        dispatch!(|kernel| {
-            NameContext::new(chars, decoding).find_starts(&mut starts);
-            let mut from = 0;
-            while let Some(start) = starts.next(from) {
-                from = start + 1;
-                if let Some((log_odds, end)) =
-                    self.best_name(kernel, NameContext::new(chars, decoding), start)
-                {
-                    decoding.join(start..end, log_odds);
-                    from = end;
-                }
+        let mut scratch = std::mem::take(&mut decoding.names);
+        let NameScratch { candidates, offers } = &mut scratch;
+        offers.starts.clear(chars.len());
+        offers.best.resize(chars.len(), (0, 0));
+        let context = NameContext::new(chars, decoding);
+        dispatch!(|kernel| candidates.find(kernel, context));
+        candidates.others.iter().for_each(|&start| self.offer_others(context, start as usize, offers));
+        if let Some(sieve) = &self.sieve {
+            dispatch!(|_| sift(&sieve[0], context, &mut candidates.persons));
+        }
+        dispatch!(|kernel| self.offer_persons(kernel, context, &candidates.persons, offers));
+        let mut taken = 0;
+        offers.starts.each(|start| {
+            let (log_odds, length) = std::mem::take(&mut offers.best[start]);
+            if start >= taken {
+                taken = start + usize::from(length);
+                decoding.join(start..taken, log_odds.into());
             }
         });
-        decoding.starts = starts;
+        decoding.names = scratch;
     }
 
-    /// The log odds and the end of the likeliest name that starts here, the longer of equals.
+    fn offer_others(&self, context: NameContext, start: Position, offers: &mut Offers) {
+        for run in context.runs(start) {
+            if context.is_title(&run) {
+                offers.add(run, TITLE);
+            } else if context.is_known_name(&run) || context.is_institution(&run, &self.endings) {
+                offers.add(run, KNOWN);
+            }
+        }
+    }
+
     #[inline(always)]
-    fn best_name(
+    fn offer_persons(
         &self,
         kernel: impl Kernel,
         context: NameContext,
-        start: Position,
-    ) -> Option<(i32, Position)> {
-        let mut best = None;
-        for run in context.runs(start) {
-            let log_odds = if context.is_title(&run) {
-                return Some((KNOWN, run.end));
-            } else if context.is_known_name(&run) || context.is_institution(&run, &self.endings) {
-                KNOWN
-            } else if context.may_be_person(&run) {
-                weigh(kernel, &self.persons, &context.features(&run))
-            } else {
-                continue;
-            };
-            best = best.max((log_odds > 0).then_some((log_odds, run.end)));
+        runs: &[[u32; 2]],
+        offers: &mut Offers,
+    ) {
+        let mut probes = [[Probe::default(); FEATURES]; GROUP];
+        for group in runs.chunks(GROUP) {
+            for (probes, run) in probes.iter_mut().zip(group) {
+                *probes = fetch(&self.persons, context.features(&run_of(run)));
+            }
+            for (probes, run) in probes.iter().zip(group) {
+                offers.add(run_of(run), weigh_fetched(kernel, &self.persons, probes));
+            }
         }
-        best
     }
 }
 
-impl NameContext<'_> {
-    /// Flags the tokens at which a name may start.
-    #[inline(always)]
-    pub(crate) fn find_starts(self, starts: &mut Hits) {
-        let length = self.cuts.len().saturating_sub(LONGEST_NAME);
-        let [here, second, third, fourth, fifth] =
-            [0, 1, 2, 3, 4].map(|ahead| &self.cuts[ahead.min(self.cuts.len())..][..length]);
-        let profiles = &self.profiles[..length];
-        starts.set((0..length).map(|at| {
-            let [single, pair, three, four] = profiles[at];
-            let is_common = pair.is_corpus_word() & (pair.part_of_speech() != Profile::PERSON);
-            let is_surname = single.is_name() & (second[at] | !is_common);
-            let is_known =
-                (pair.is_name() & second[at]) | (three.is_name() & (second[at] | third[at])) | four.is_name();
-            let are_two_pairs = !second[at] & third[at] & !fourth[at] & fifth[at];
-            let is_institution = are_two_pairs & pair.may_name_something();
-            here[at] & (is_surname | is_known | is_institution)
-        }));
-        // The low byte of a title mark is rare in codes, so the search stops seldom.
-        let codes = &self.chars.codes[..length.saturating_sub(1)];
-        for byte in memchr::memchr_iter(TITLE_MARKS[0] as u8, bytemuck::cast_slice(codes)) {
-            let at = byte / size_of::<Code>();
-            if codes[at] == TITLE_MARKS[0] && self.cuts[at + 1] {
-                starts.add(at + 1);
-            }
+#[inline(always)]
+fn sift(sieve: &[i8; SIEVE_SLOTS], context: NameContext, runs: &mut Vec<[u32; 2]>) {
+    let mut kept = 0;
+    for index in 0..runs.len() {
+        let mut log_odds = 0;
+        for slot in context.sieve_slots(&run_of(&runs[index])) {
+            log_odds += i32::from(sieve[slot]);
         }
+        runs[kept] = runs[index];
+        kept += usize::from(log_odds >= LEAST_SIEVED);
     }
+    runs.truncate(kept);
+}
 
-    /// The short runs of Han characters from here that no rule parts and that are not one token already.
+impl NameContext<'_> {
+    /// The short runs of several whole tokens from here, in Han characters, that no rule parts.
     #[inline(always)]
-    pub(crate) fn runs(self, start: Position) -> impl Iterator<Item = Range<Position>> {
+    fn runs(self, start: Position) -> impl Iterator<Item = Range<Position>> {
         let Chars { classes, gaps, .. } = self.chars;
         // Nothing is read past the first pad.
-        let goes_on = move |&last: &Position| {
-            classes[last - 1].is_han() && classes[last].is_han() && gaps[last] != Gap::Cut
-        };
+        let goes_on = move |&last: &Position| classes[last].is_han() && gaps[last] != Gap::Cut;
         let runs = (start + 1..start + LONGEST_NAME).take_while(goes_on).map(move |last| start..last + 1);
-        runs.filter(move |run| {
-            if self.cuts[run.end] {
-                self.cuts[start + 1..run.end].contains(&true)
-            } else {
-                self.margins[run.end] > SURELY_ONE_WORD
-            }
-        })
+        runs.filter(move |run| self.cuts[run.end] && self.cuts[start + 1..run.end].contains(&true))
     }
 
     #[inline(always)]
     pub(crate) fn profile(self, word: Range<Position>) -> Profile {
-        self.profiles[word.start][word.len() - 1]
+        self.profiles[word.len() - 1][word.start]
     }
 
     #[inline(always)]
     fn is_title(self, run: &Range<Position>) -> bool {
-        self.cuts[run.end] && [self.chars.codes[run.start - 1], self.chars.codes[run.end]] == TITLE_MARKS
+        [self.chars.codes[run.start - 1], self.chars.codes[run.end]] == TITLE_MARKS
     }
 
     #[inline(always)]
@@ -161,17 +190,6 @@ impl NameContext<'_> {
     fn is_known_name(self, run: &Range<Position>) -> bool {
         let profile = self.profile(run.clone());
         let is_doubtful = run.len() == 2 && profile.part_of_speech() != Profile::PERSON;
-        profile.is_name()
-            && self.cuts[run.end]
-            && !(is_doubtful && self.margins[run.start + 1] >= SURELY_TWO_WORDS)
-    }
-
-    /// Whether it begins with a surname, and does not end in a word that is too common for a given name.
-    #[inline(always)]
-    pub(crate) fn may_be_person(self, run: &Range<Position>) -> bool {
-        let ending = self.profile(run.end - 2..run.end);
-        let ends_in_word = run.len() > 2 && self.cuts[run.end - 2] && ending.is_corpus_word();
-        self.profile(run.start..run.start + 1).is_name()
-            && !(ends_in_word && (run.len() == LONGEST_NAME || ending.is_commonest()))
+        profile.is_name() && !(is_doubtful && self.margins[run.start + 1] >= SURELY_TWO_WORDS)
     }
 }

@@ -7,6 +7,7 @@ use regex::bytes::Regex;
 use super::{Preamble, RecordKind, Repeats, Style, Syntax};
 use crate::{
     Result,
+    kernel::dispatch,
     records::{
         Ending, Fate, Origin, file,
         lines::{self, Grouping, Line, LineRole},
@@ -78,6 +79,18 @@ fn render(renderer: &mut Renderer) -> Result<()> {
                 }
             }
         });
+    } else if renderer.has_one_text_each() && renderer.tokens.can_join(separator) {
+        dispatch!(|kernel| renderer.each_text(
+            #[inline(always)]
+            |tokens, index, out| {
+                let start = out.len();
+                if tokens.join(kernel, index, separator, out) {
+                    out.truncate(start);
+                    write_field(tokens, index..index + 1, separator, out);
+                }
+                out.push(b'\n');
+            }
+        ));
     } else {
         renderer.each_record(|Renderer { tokens, out, .. }, record| {
             for (number, (_, texts)) in record.fields().enumerate() {
@@ -105,13 +118,8 @@ pub(super) fn write_field(tokens: &mut Tokens, texts: Range<usize>, separator: &
             out.extend_from_slice(separator);
         }
         let start = out.len();
-        let is_done = tokens.write_joined(index, separator, out)
-            && !has_break(if separator.contains(&b'\t') {
-                tokens.text(index).trim_ascii().as_bytes()
-            } else {
-                &out[start..]
-            });
-        if !is_done {
+        // A tab or a line break in a token is replaced, which takes the slower way.
+        if tokens.write_joined(index, separator, out) != Some(false) {
             out.truncate(start);
             let tags = tokens.tags;
             let (text, spans) = tokens.of(index);

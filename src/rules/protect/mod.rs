@@ -93,7 +93,7 @@ impl Protection {
         escapes.iter().for_each(|span| constraints.claim_if_free(span.clone(), TokenKind::Escape));
         self.claim_addresses(text, chars, &mut constraints);
         if self.rules != RuleSet::NONE {
-            dispatch!(|_| scan::set_triggers(chars, hits));
+            dispatch!(|kernel| scan::set_triggers(kernel, chars, hits));
             self.scan(text, chars, hits, &mut constraints);
         }
         chars.gaps = gaps;

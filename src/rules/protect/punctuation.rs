@@ -21,7 +21,7 @@ const PAIRED: &str = "()[]{}<>\"'“”‘’《》〈〉【】〔〕#";
 /// Cuts on both sides of every other mark and symbol.
 #[inline(always)]
 pub(super) fn separate(chars: &Chars, marks: &mut Hits, gaps: &mut [Gap]) {
-    marks.set(chars.classes.iter().zip(&chars.codes).map(|(&class, &code)| {
+    let flags = marks.flags_of(chars.classes.iter().zip(&chars.codes).map(|(&class, &code)| {
         let is_sign = (class == Class::Punctuation) | (class == Class::Symbol);
         let is_character =
             ROMAN_NUMERALS.contains(&code) | PRIVATE_USE.contains(&code) | (code == UNNAMED as Code);
@@ -29,7 +29,6 @@ pub(super) fn separate(chars: &Chars, marks: &mut Hits, gaps: &mut [Gap]) {
             .iter()
             .fold(is_sign & !is_character, |separates, &inner| separates & (code != inner as Code))
     }));
-    let flags = marks.flags();
     for ((gap, &before), &after) in gaps[1..].iter_mut().zip(flags).zip(&flags[1..]) {
         *gap = if before | after != 0 { Gap::Cut } else { *gap };
     }

@@ -5,6 +5,7 @@ use super::{
     mention, number, phone, punctuation, stock_code, unit, url, uuid, version,
 };
 use crate::{
+    kernel::Kernel,
     rules::{Rule, claims::Constraints},
     text::{Chars, Class, Code, Gap, Hits, Position, TokenKind},
 };
@@ -41,12 +42,15 @@ macro_rules! first_of {
 
 /// No rule starts at a Han character, and only two at a punctuation mark that one follows.
 #[inline(always)]
-pub(super) fn set_triggers(chars: &Chars, triggers: &mut Hits) {
+pub(super) fn set_triggers(kernel: impl Kernel, chars: &Chars, triggers: &mut Hits) {
     let places = chars.classes.iter().zip(&chars.classes[1..]).zip(&chars.codes);
-    triggers.set(places.map(|((&class, &next), &code)| {
-        let opens = (code == Code::from(b'@')) | (code == Code::from(b'['));
-        !class.is_han_or_space() & ((class != Class::Punctuation) | !next.is_han_or_space() | opens)
-    }));
+    triggers.set(
+        kernel,
+        places.map(|((&class, &next), &code)| {
+            let opens = (code == Code::from(b'@')) | (code == Code::from(b'['));
+            !class.is_han_or_space() & ((class != Class::Punctuation) | !next.is_han_or_space() | opens)
+        }),
+    );
 }
 
 impl Protection {

@@ -11,7 +11,7 @@ use self::quantifier::Quantifiers;
 pub(crate) use self::quantifier::learn;
 use super::{Claims, Rule, RuleSet};
 use crate::{
-    kernel::dispatch,
+    kernel::{Kernel, dispatch},
     text::{Chars, Class, Code, Gap, Hits},
 };
 
@@ -40,7 +40,7 @@ impl Repair {
         if self.rules == RuleSet::NONE {
             return;
         }
-        dispatch!(|_| set_triggers(chars, cuts, hits));
+        dispatch!(|kernel| set_triggers(kernel, chars, cuts, hits));
         // Each rule starts at characters of its own classes.
         hits.walk(|at| {
             match chars.classes[at] {
@@ -78,17 +78,21 @@ struct Place {
 
 /// One pass without branches for all rules, which is vectorised.
 #[inline(always)]
-fn set_triggers(chars: &Chars, cuts: &[bool], triggers: &mut Hits) {
+fn set_triggers(kernel: impl Kernel, chars: &Chars, cuts: &[bool], triggers: &mut Hits) {
     let Chars { codes, classes, gaps, .. } = chars;
     let classes = classes.iter().zip(&classes[1..]);
     let (codes, cuts) = (codes.iter().zip(&codes[2..]), cuts.iter().zip(&cuts[1..]).zip(&cuts[2..]));
-    triggers.set(classes.zip(codes).zip(gaps).zip(cuts).map(
-        |((((&class, &next_class), (&code, &code_after_next)), &gap), ((&before, &after), &later))| {
-            let place = Place { class, next_class, code, code_after_next, gap, cuts: [before, after, later] };
-            marks::is_trigger(&place)
-                | quantifier::is_trigger(&place)
-                | mimetic::is_trigger(&place)
-                | kaomoji::is_trigger(&place)
-        },
-    ));
+    triggers.set(
+        kernel,
+        classes.zip(codes).zip(gaps).zip(cuts).map(
+            |((((&class, &next_class), (&code, &code_after_next)), &gap), ((&before, &after), &later))| {
+                let place =
+                    Place { class, next_class, code, code_after_next, gap, cuts: [before, after, later] };
+                marks::is_trigger(&place)
+                    | quantifier::is_trigger(&place)
+                    | mimetic::is_trigger(&place)
+                    | kaomoji::is_trigger(&place)
+            },
+        ),
+    );
 }

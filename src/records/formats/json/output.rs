@@ -58,7 +58,7 @@ fn write_array(tokens: &mut Tokens, index: usize, offsets: Option<OffsetUnit>, o
     let start = out.len();
     if offsets.is_none() && !needs_escapes(tokens.text(index)) {
         out.extend_from_slice(OPENING);
-        if tokens.write_joined(index, b"\",\"", out) && out.len() > start + OPENING.len() {
+        if tokens.write_joined(index, b"\",\"", out).is_some() && out.len() > start + OPENING.len() {
             return out.extend_from_slice(b"\"]");
         }
         out.truncate(start);

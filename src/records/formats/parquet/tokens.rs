@@ -45,7 +45,7 @@ impl TokenLists {
     pub(super) fn push(&mut self, tokens: &mut Tokens, shape: Shape, texts: Range<usize>) {
         for index in texts {
             let (start, tags) = (self.text.len(), tokens.tags);
-            if tokens.write_joined(index, &[END], &mut self.text) {
+            if tokens.write_joined(index, &[END], &mut self.text).is_some() {
                 self.text.extend((self.text.len() > start).then_some(END));
                 continue;
             }

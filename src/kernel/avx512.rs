@@ -1,0 +1,222 @@
+//! The kernel for x86-64 processors with AVX-512, whose byte shuffles read and write UTF-8 a cache line at a time.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{Avx2, CHARACTERS, Characters, Joining, Kernel};
+
+/// The bytes of a vector.
+const LINE: usize = 64;
+/// As signed bytes, all that continue a character are at most this.
+const LAST_CONTINUATION: i8 = 0xBF_u8 as i8;
+
+/// Proof that the processor has what [`Avx2`] needs, and AVX-512 F, BW, DQ, VL, VBMI and VBMI2.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx512(Avx2);
+
+impl Avx512 {
+    pub(super) fn detect() -> Option<Avx512> {
+        let present = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2");
+        Avx2::detect().filter(|_| present).map(Avx512)
+    }
+
+    #[inline(always)]
+    pub(crate) fn run<R>(self, work: impl FnOnce(Avx512) -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
+        fn enabled<R>(kernel: Avx512, work: impl FnOnce(Avx512) -> R) -> R {
+            work(kernel)
+        }
+        // SAFETY: `self` proves that the processor has these features.
+        unsafe { enabled(self, work) }
+    }
+
+    /// The lowest `count` bits, or all.
+    #[inline(always)]
+    fn lowest(self, count: usize) -> u64 {
+        // SAFETY: `self` proves BMI2; no memory is touched.
+        unsafe { _bzhi_u64(u64::MAX, count.min(LINE) as u32) }
+    }
+
+    /// Deals the low bits of `bits` out to the set bits of `places`.
+    #[inline(always)]
+    fn deposit(self, bits: u64, places: u64) -> u64 {
+        // SAFETY: `self` proves BMI2; no memory is touched.
+        unsafe { _pdep_u64(bits, places) }
+    }
+
+    /// The start of `bytes`, with zeros after their end.
+    #[inline(always)]
+    fn line(self, bytes: &[u8]) -> __m512i {
+        // SAFETY: `self` proves AVX-512, and the mask keeps the read inside `bytes`.
+        unsafe { _mm512_maskz_loadu_epi8(self.lowest(bytes.len()), bytes.as_ptr().cast()) }
+    }
+
+    /// A bit for each byte that starts a character, as the zeros after the end do.
+    #[inline(always)]
+    fn starts(self, line: __m512i) -> u64 {
+        // SAFETY: `self` proves AVX-512; no memory is touched.
+        unsafe { _mm512_cmpgt_epi8_mask(line, _mm512_set1_epi8(LAST_CONTINUATION)) }
+    }
+
+    /// A bit for each of the first 64 `codes` that is 0 or missing.
+    #[inline(always)]
+    fn zeros(self, codes: &[u16]) -> u64 {
+        let bytes: &[u8] = bytemuck::cast_slice(codes);
+        let (low, high) = (self.line(bytes), self.line(&bytes[LINE.min(bytes.len())..]));
+        // SAFETY: `self` proves AVX-512; no memory is touched.
+        unsafe {
+            _mm512_kunpackd(
+                _mm512_testn_epi16_mask(high, high).into(),
+                _mm512_testn_epi16_mask(low, low).into(),
+            )
+        }
+    }
+
+    /// Gives each byte `LANES` lanes, itself and then the separator, and packs those that are wanted.
+    #[inline(always)]
+    fn join_in_lanes<const LANES: usize>(self, joining: Joining, out: &mut Vec<u8>) -> bool {
+        let Joining { mut text, mut cuts, mut codes, separator } = joining;
+        let own_lanes = u64::MAX / ((1 << LANES) - 1);
+        let separator_lanes = self.lowest(separator.len()) << 1;
+        let sources: __m512i = cast(const { quotients(LANES) });
+        let lane = |at: usize| separator.get((at % LANES).wrapping_sub(1)).copied().unwrap_or(0);
+        let separators: __m512i = cast([u32::from_le_bytes([lane(0), lane(1), lane(2), lane(3)]); LINE / 4]);
+        let mut spaces_kept = 0;
+        while !text.is_empty() {
+            let line = self.line(text);
+            let starts = self.starts(line);
+            let length = ((starts | 1).ilog2() as usize).clamp(1, text.len());
+            let inside = self.lowest(length);
+            let (firsts, lasts) = (starts & inside, starts >> 1 & inside);
+            let (is_cut, is_space) = (self.bits(bytemuck::cast_slice(cuts)), self.zeros(codes));
+            let (dropped, parted) = (is_cut & is_space, self.deposit(is_cut & !is_space, lasts));
+            let kept = inside & !((self.deposit(dropped, lasts) << 1) - self.deposit(dropped, firsts));
+            spaces_kept |= self.deposit(is_space & !is_cut, firsts);
+            for first in (0..LINE).step_by(LINE / LANES) {
+                let wanted = self.deposit(kept >> first, own_lanes)
+                    | (self.deposit(parted >> first, own_lanes) * separator_lanes);
+                // SAFETY: `self` proves AVX-512; no memory is touched.
+                let packed: [u8; LINE] = cast(unsafe {
+                    let sources = _mm512_add_epi8(sources, _mm512_set1_epi8(first as i8));
+                    let spread = _mm512_mask_permutexvar_epi8(separators, own_lanes, sources, line);
+                    _mm512_maskz_compress_epi8(wanted, spread)
+                });
+                let end = out.len() + wanted.count_ones() as usize;
+                out.extend_from_slice(&packed);
+                out.truncate(end);
+            }
+            let characters = firsts.count_ones() as usize;
+            (text, cuts, codes) = (&text[length..], &cuts[characters..], &codes[characters..]);
+        }
+        spaces_kept != 0
+    }
+}
+
+/// Each lane's number over `divisor`.
+const fn quotients(divisor: usize) -> [u8; LINE] {
+    let (mut lanes, mut at) = ([0; LINE], 0);
+    while at < LINE {
+        (lanes[at], at) = ((at / divisor) as u8, at + 1);
+    }
+    lanes
+}
+
+impl Kernel for Avx512 {
+    type Lanes = <Avx2 as Kernel>::Lanes;
+    type Sum = <Avx2 as Kernel>::Sum;
+
+    #[inline(always)]
+    fn widen(self, values: &[i8; 8]) -> Self::Lanes {
+        self.0.widen(values)
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[i16; 8]) -> Self::Lanes {
+        self.0.load(values)
+    }
+
+    #[inline(always)]
+    fn store(self, lanes: Self::Lanes) -> [i16; 8] {
+        self.0.store(lanes)
+    }
+
+    #[inline(always)]
+    fn add(self, left: Self::Lanes, right: Self::Lanes) -> Self::Lanes {
+        self.0.add(left, right)
+    }
+
+    #[inline(always)]
+    fn pop_pair(self, lanes: &mut Self::Lanes) -> [i16; 2] {
+        self.0.pop_pair(lanes)
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Self::Sum {
+        self.0.zero()
+    }
+
+    #[inline(always)]
+    fn add_matches(self, sum: Self::Sum, entries: &[u32; 8], key: u32) -> Self::Sum {
+        self.0.add_matches(sum, entries, key)
+    }
+
+    #[inline(always)]
+    fn total(self, sum: Self::Sum) -> i32 {
+        self.0.total(sum)
+    }
+
+    #[inline(always)]
+    fn bits(self, flags: &[u8]) -> u64 {
+        let line = self.line(flags);
+        // SAFETY: `self` proves AVX-512; no memory is touched.
+        unsafe { _mm512_test_epi8_mask(line, line) }
+    }
+
+    #[inline(always)]
+    fn characters(self, text: &[u8], table: &[u32; 0x10000]) -> Option<Characters> {
+        let line = self.line(text);
+        let starts = self.starts(line);
+        let length = (self.deposit(1 << CHARACTERS, starts).trailing_zeros() as usize).min(text.len());
+        let count = (starts & self.lowest(length)).count_ones() as usize;
+        // SAFETY: `self` proves AVX-512. Every point is masked to 16 bits, so the gather stays inside `table`.
+        unsafe {
+            let all = |value: u32| _mm512_set1_epi32(value as i32);
+            let places = _mm512_maskz_compress_epi8(starts, cast(const { quotients(1) }));
+            // Each lane gets the four bytes from its character's start on, the first on top.
+            let fourfold = _mm512_permutexvar_epi8(cast(const { quotients(4) }), places);
+            let bytes = _mm512_permutexvar_epi8(_mm512_add_epi8(fourfold, all(0x0001_0203)), line);
+            let first = _mm512_srli_epi32::<24>(bytes);
+            let second = _mm512_and_si512(_mm512_srli_epi32::<16>(bytes), all(0x3F));
+            let third = _mm512_and_si512(_mm512_srli_epi32::<8>(bytes), all(0x3F));
+            let of_two = _mm512_or_si512(_mm512_slli_epi32::<6>(_mm512_and_si512(first, all(0x1F))), second);
+            let of_three = _mm512_or_si512(_mm512_slli_epi32::<6>(of_two), third);
+            let point = _mm512_mask_blend_epi32(_mm512_cmpge_epu32_mask(first, all(0x80)), first, of_two);
+            let point = _mm512_mask_blend_epi32(_mm512_cmpge_epu32_mask(first, all(0xE0)), point, of_three);
+            let entries =
+                _mm512_i32gather_epi32::<4>(_mm512_and_si512(point, all(0xFFFF)), table.as_ptr().cast());
+            Some(Characters {
+                entries: cast(entries),
+                starts: cast(_mm512_srli_epi32::<24>(fourfold)),
+                beyond_table: _mm512_cmpge_epu32_mask(first, all(0xF0)) & self.lowest(count) as u16,
+                count,
+                length,
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn join(self, joining: Joining, out: &mut Vec<u8>) -> Option<bool> {
+        match joining.separator.len() {
+            0..=1 => Some(self.join_in_lanes::<2>(joining, out)),
+            2..=3 => Some(self.join_in_lanes::<4>(joining, out)),
+            _ => None,
+        }
+    }
+}
