@@ -7,7 +7,22 @@ import re
 from itertools import accumulate
 from pathlib import Path
 
-from common import MEGABYTE, QIECI, WORK, Command, Data, alternate, cost, main, output, table
+from common import (
+    MEGABYTE,
+    PEERS,
+    QIECI,
+    ROOT,
+    WORK,
+    Command,
+    Data,
+    alternate,
+    build,
+    cost,
+    main,
+    output,
+    table,
+    word_f1,
+)
 
 DOMAINS = ["microblog.dev", "novel.dev", "genres.dev", "medical.dev"]
 GENERAL = ["--standard", "general"]
@@ -49,6 +64,25 @@ def default(data: Data) -> str:
     )
 
 
+def held_out(data: Data) -> str:
+    build(ROOT / "benches" / "peers", "--example", "jieba")
+    lines = data.gold("pku.train").read_text(encoding="utf-8").splitlines()
+    first, last = lines[: len(lines) * 9 // 10], lines[len(lines) * 9 // 10 :]
+    corpus, raw, model = WORK / "first.txt", WORK / "last.txt", WORK / "first.model"
+    corpus.write_text("\n".join(first), encoding="utf-8")
+    raw.write_text("\n".join(last).replace(" ", ""), encoding="utf-8")
+    output([QIECI, "train", corpus, "--closed", "-o", model])
+    commands: dict[str, Command] = {
+        "jieba-rs": [PEERS / "jieba", raw],
+        "qieci, trained `--closed` on the other nine tenths": [QIECI, "cut", raw, "--model", model],
+    }
+    rows = (
+        [name, word_f1(map(str.split, last), map(str.split, output(command).split("\n")))]
+        for name, command in commands.items()
+    )
+    return table(["", "The last tenth of pku.train"], rows)
+
+
 def cuts(texts: list[str], flags: Command) -> list[set[int]]:
     """Where each text is cut, in characters other than white space."""
     (WORK / "texts.txt").write_text("\n".join(texts) + "\n", encoding="utf-8")
@@ -66,7 +100,7 @@ def share(results: list[bool]) -> str:
 
 def names(data: Data) -> str:
     def scores(name: str, flags: Command) -> str:
-        lines = (data.folder / "names" / f"{name}.jsonl").read_text(encoding="utf-8").rstrip("\n").split("\n")
+        lines = data.file(f"names/{name}.jsonl").read_text(encoding="utf-8").rstrip("\n").split("\n")
         records = [json.loads(line) for line in lines]
         results: dict[str, list[bool]] = {"edges": [], "person": [], "other": []}
         for index, found in enumerate(cuts([record["text"] for record in records], flags)):
@@ -84,7 +118,7 @@ def names(data: Data) -> str:
 
 
 def terms(data: Data) -> str:
-    path = data.folder / "lexicon" / "THUOCL_medical.txt"
+    path = data.file("lexicon/THUOCL_medical.txt")
     listed = [line.split()[0] for line in path.read_text(encoding="utf-8-sig").splitlines() if line.strip()]
     short = [term for term in listed if len(term) > 2 and SHORT_NAME.fullmatch(term)]
     cases = [(setting.format(term), setting.index("{"), len(term)) for setting in TERM_SETTINGS for term in short]
@@ -189,4 +223,4 @@ def fine_tuned(data: Data) -> str:
 
 
 if __name__ == "__main__":
-    main(__doc__, "accuracy.md", [default, names, terms, closed, adapted, co_regularised, fine_tuned])
+    main(__doc__, "accuracy.md", [default, held_out, names, terms, closed, adapted, co_regularised, fine_tuned])

@@ -11,6 +11,7 @@ import subprocess
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 from typing import Union
 
@@ -19,8 +20,14 @@ WORK = ROOT / "benches" / "work"
 QIECI = ROOT / "target" / "release" / "qieci"
 PEERS = ROOT / "benches" / "peers" / "target" / "release" / "examples"
 MEGABYTE = 1_000_000
+# On less, jieba-rs's slow start would flatter qieci.
+LEAST_TIMED_BYTES = 40 * MEGABYTE
 
 Command = Sequence[Union[str, Path]]
+
+
+class MissingData(Exception):
+    """The data folder lacks this file."""
 
 
 @dataclass(frozen=True)
@@ -30,22 +37,34 @@ class Data:
     folder: Path
     rounds: int
 
+    def file(self, name: str) -> Path:
+        if not (self.folder / name).exists():
+            raise MissingData(self.folder / name)
+        return self.folder / name
+
     def gold(self, name: str) -> Path:
-        return self.folder / "gold" / f"{name}.txt"
+        return self.file(f"gold/{name}.txt")
 
     def raw(self, name: str) -> Path:
-        return self.folder / "raw" / f"{name}.txt.zst"
+        return self.file(f"raw/{name}.txt.zst")
 
     def mix(self) -> Path:
         parts = [self.raw(name) for name in ("news", "weibo", "reviews", "wiki")]
         return _unpacked(parts, WORK / "mix.txt")
+
+    def unseen(self) -> Path:
+        """Text that the model has not learned from, repeated to about the size of the mix."""
+        names = ["msr.train", "msr.test", "pku.test", "gsdsimp.train", "microblog.dev", "novel.dev", "medical.dev"]
+        text = b"".join(self.gold(name).read_bytes().replace(b" ", b"") for name in names)
+        (WORK / "unseen.txt").write_bytes(text * (self.mix().stat().st_size // len(text)))
+        return WORK / "unseen.txt"
 
     def sample_lines(self) -> list[str]:
         """Every tenth line of the mix, for what is too slow to time on all of it."""
         return self.mix().read_text(encoding="utf-8").split("\n")[::10]
 
     def word_list(self) -> Path:
-        return _unpacked([self.folder / "lexicon" / "open-4m.txt.zst"], WORK / "open-4m.txt")
+        return _unpacked([self.file("lexicon/open-4m.txt.zst")], WORK / "open-4m.txt")
 
     def lexicon(self) -> Path:
         output([QIECI, "lexicon", "build", self.word_list(), "-o", WORK / "open-4m.lex"])
@@ -69,12 +88,27 @@ def main(description: str | None, page: str, sections: Sequence[Callable[[Data],
     WORK.mkdir(exist_ok=True)
     build(ROOT)
     path = ROOT / "docs" / page
-    for section in sections:
-        if section.__name__ in args.only:
+    skipped = []
+    for section in (section for section in sections if section.__name__ in args.only):
+        try:
             text = section(Data(args.data.resolve(), args.rounds))
-            print(text, end="\n\n", flush=True)
-            before, marker, rest = path.read_text(encoding="utf-8").partition(f"<!-- {section.__name__} -->\n")
-            path.write_text(f"{before}{marker}{text}\n{rest[rest.index('<!-- end -->') :]}", encoding="utf-8")
+        except MissingData as missing:
+            skipped.append(f"{section.__name__} was skipped: there is no {missing}")
+            continue
+        print(text, end="\n\n", flush=True)
+        before, marker, rest = path.read_text(encoding="utf-8").partition(f"<!-- {section.__name__} -->\n")
+        path.write_text(f"{before}{marker}{text}\n{rest[rest.index('<!-- end -->') :]}", encoding="utf-8")
+    if skipped:
+        raise SystemExit("\n".join(skipped))
+
+
+def word_f1(gold: Iterable[Sequence[str]], found: Iterable[Sequence[str]]) -> float:
+    def spans(words: Sequence[str]) -> set[tuple[int, int]]:
+        ends = list(accumulate(map(len, words)))
+        return set(zip([0, *ends], ends))
+
+    pairs = [(spans(right), spans(words)) for right, words in zip(gold, found)]
+    return 200 * sum(len(right & words) for right, words in pairs) / sum(len(a) + len(b) for a, b in pairs)
 
 
 def build(crate: Path, *flags: str) -> None:
@@ -134,5 +168,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def machine() -> str:
-    name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    facts = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", facts.read_text() if facts.exists() else "")
     return f"{os.cpu_count()} cores of {name[1] if name else 'an unknown processor'}"

@@ -7,7 +7,6 @@ import random
 import statistics
 import time
 from functools import partial
-from itertools import accumulate
 from pathlib import Path
 
 import plot
@@ -26,35 +25,14 @@ from common import (
     main,
     output,
     table,
+    word_f1,
 )
 
 ONE_THREAD = ["--threads", "1"]
 
 
-def f1(gold: list[list[str]], found: str) -> float:
-    def spans(words: list[str]) -> set[tuple[int, int]]:
-        ends = list(accumulate(map(len, words)))
-        return set(zip([0, *ends], ends))
-
-    pairs = [(spans(words), spans(line.split())) for words, line in zip(gold, found.split("\n"))]
-    return 200 * sum(len(ours & theirs) for ours, theirs in pairs) / sum(len(a) + len(b) for a, b in pairs)
-
-
 def reading(command: Command, path: Path) -> Command:
     return [path if word == "{}" else word for word in command]
-
-
-def standards(data: Data) -> str:
-    build(ROOT / "benches" / "peers", "--example", "jieba")
-    flags = ["--standard pku", "--standard general", "--standard pku --decoder crf"]
-    commands: dict[str, Command] = {"jieba-rs": [PEERS / "jieba", data.mix()]}
-    commands |= {f"qieci `{flag}`": [QIECI, "cut", data.mix(), *ONE_THREAD, *flag.split()] for flag in flags}
-    times, megabytes = alternate(commands, data.rounds), data.mix().stat().st_size / MEGABYTE
-    rows = [
-        [name, f"{megabytes / times.median(name):.0f}", times.speedup(name, "jieba-rs"), f"{cost(command)[1]:.0f}"]
-        for name, command in commands.items()
-    ]
-    return table(["", "MB/s", "× jieba-rs", "Peak MB"], rows) + f"\n\nOn {machine()}, {data.rounds} rounds."
 
 
 def peers(data: Data) -> str:
@@ -65,6 +43,7 @@ def peers(data: Data) -> str:
     commands: dict[str, Command] = {
         "jieba-rs": [PEERS / "jieba", "{}"],
         "qieci": [QIECI, "cut", "{}", *ONE_THREAD],
+        "qieci general": [QIECI, "cut", "{}", *ONE_THREAD, "--standard", "general"],
         "qieci, two threads": [QIECI, "cut", "{}", "--threads", "2"],
         "qieci crf": [QIECI, "cut", "{}", *ONE_THREAD, "--decoder", "crf"],
         "qieci, 4.1M lexicon": [QIECI, "cut", "{}", *ONE_THREAD, "--lexicon", lexicon],
@@ -76,9 +55,14 @@ def peers(data: Data) -> str:
     one_line.write_text("南京市长江大桥\n", encoding="utf-8")
     test.write_text("".join("".join(words) + "\n" for words in gold), encoding="utf-8")
     whole = alternate({name: reading(command, mix) for name, command in commands.items()}, data.rounds)
+    unseen = data.unseen()
+    other = alternate({name: reading(command, unseen) for name, command in commands.items()}, data.rounds)
     start = alternate({name: reading(command, one_line) for name, command in commands.items()}, 5)
     speed = {name: mix.stat().st_size / MEGABYTE / whole.median(name) for name in commands}
-    scores = {name: f1(gold, output(reading(command, test))) for name, command in commands.items()}
+    scores = {
+        name: word_f1(gold, map(str.split, output(reading(command, test)).split("\n")))
+        for name, command in commands.items()
+    }
     plot.draw({name: (whole.speedup(name, "jieba-rs"), scores[name]) for name in commands}, ROOT / "docs" / "speed.svg")
     rows = [
         [
@@ -86,13 +70,14 @@ def peers(data: Data) -> str:
             scores[name],
             f"{speed[name]:.0f}",
             whole.speedup(name, "jieba-rs"),
+            other.speedup(name, "jieba-rs"),
             f"{start.median(name) * 1000:.0f}",
             f"{cost(reading(command, mix))[1]:.0f}",
         ]
         for name, command in commands.items()
     ]
     return (
-        table(["", "F1, pku.test", "MB/s", "× jieba-rs", "One line, ms", "Peak MB"], rows)
+        table(["", "F1, pku.test", "MB/s", "× jieba-rs", "On unseen text", "One line, ms", "Peak MB"], rows)
         + f"\n\nOn {machine()}, {data.rounds} rounds."
         + f" Two threads give {whole.speedup('qieci, two threads', 'qieci'):.2f} times the speed of one."
         + f"\nWith the lexicon ({lexicon.stat().st_size / MEGABYTE:.0f} MB compiled), qieci keeps"
@@ -195,4 +180,4 @@ def python(data: Data) -> str:
 
 
 if __name__ == "__main__":
-    main(__doc__, "performance.md", [standards, peers, stages, user_words, cliffs, python])
+    main(__doc__, "performance.md", [peers, stages, user_words, cliffs, python])

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ import jieba.posseg
 import qieci.jieba
 import qieci.jieba.analyse
 import qieci.jieba.posseg
-from common import MEGABYTE, Data, alternate, main, table
+from common import MEGABYTE, Data, alternate, main, table, word_f1
 
 JIEBAS_DICTIONARY = Path(jieba.__file__).with_name("dict.txt")
 # jieba's tagger is too slow for more.
@@ -55,13 +54,8 @@ def general_dictionary(data: Data) -> str:
     names = ["pku.test", "genres.dev", "microblog.dev"]
     gold = [[line.split() for line in data.gold(name).read_text(encoding="utf-8").splitlines()] for name in names]
 
-    def spans(words: Iterable[str]) -> set[tuple[int, int]]:
-        ends = list(accumulate(map(len, words)))
-        return set(zip([0, *ends], ends))
-
     def f1(cut: Callable[[str], list[str]], sentences: list[list[str]]) -> float:
-        pairs = [(spans(words), spans(cut("".join(words)))) for words in sentences]
-        return 200 * sum(len(right & found) for right, found in pairs) / sum(len(a) + len(b) for a, b in pairs)
+        return word_f1(sentences, (cut("".join(words)) for words in sentences))
 
     loaded = qieci.jieba.Tokenizer()
     loaded.load_userdict(JIEBAS_DICTIONARY)

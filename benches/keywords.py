@@ -10,7 +10,7 @@ TOP = 5
 def accuracy(data: Data) -> str:
     import jieba.analyse
 
-    lines = (data.folder / "keywords" / "papers.dev.tsv").read_text(encoding="utf-8").rstrip("\n").split("\n")
+    lines = data.file("keywords/papers.dev.tsv").read_text(encoding="utf-8").rstrip("\n").split("\n")
     papers = [line.split("\t") for line in lines]
     texts = [paper[0] for paper in papers]
     gold = [{word.lower() for word in words if word.strip() and word in text} for text, *words in papers]

@@ -4,7 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 
 # Where a label stands, in points from its dot, if not to the right of it.
-BESIDE = {"qieci": (0, 9), "qieci crf": (0, -16), "qieci, two threads": (0, 9), "qieci, 4.1M lexicon": (-18, -16)}
+BESIDE = {
+    "qieci": (0, 9),
+    "qieci general": (0, -16),
+    "qieci crf": (20, -16),
+    "qieci, two threads": (0, 9),
+    "qieci, 4.1M lexicon": (-36, 9),
+}
 
 
 def draw(points: Mapping[str, tuple[float, float]], path: Path) -> None:

@@ -13,7 +13,8 @@ CUT: Command = [QIECI, "cut", "--standard", "general", "--threads", "1"]
 # For queries, and for the index.
 MODES: dict[str, tuple[Command, Command]] = {
     "jieba-rs": ([PEERS / "jieba"], [PEERS / "jieba", "--search"]),
-    "qieci": (CUT, [*CUT, "--search"]),
+    "qieci, with `--query`": ([*CUT, "--query"], [*CUT, "--search"]),
+    "qieci, with plain queries": (CUT, [*CUT, "--search"]),
 }
 
 
@@ -42,13 +43,13 @@ def retrieval(papers: Path, for_queries: Command, for_index: Command) -> list[st
         found.append(paper in hits)
         if hits:
             right.append(statistics.mean(keyword in texts[hit].lower() for hit in hits))
-    growth = sum(map(len, indexed)) / sum(map(len, cut(for_queries, texts)))
+    growth = sum(map(len, indexed)) / sum(map(len, cut([word for word in for_queries if word != "--query"], texts)))
     return [f"{100 * statistics.mean(found):.1f}", f"{100 * statistics.mean(right):.1f}", f"{growth:.2f}"]
 
 
 def tokens(data: Data) -> str:
     build(ROOT / "benches" / "peers", "--example", "jieba")
-    mix, papers = data.mix(), data.folder / "keywords" / "papers.dev.tsv"
+    mix, papers = data.mix(), data.file("keywords/papers.dev.tsv")
     times = alternate({name: [*for_index, mix] for name, (_, for_index) in MODES.items()}, data.rounds)
     rows = [
         [name, *retrieval(papers, *commands), f"{mix.stat().st_size / MEGABYTE / times.median(name):.0f}"]

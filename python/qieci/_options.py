@@ -27,6 +27,7 @@ class Options(NamedTuple):
     rules: bool = True
     search: bool = False
     standard: str | None = "pku"
+    query: bool = False
 
     def restored(self) -> Options:
         """After JSON, which has no tuples, or from a pickle of the first release, whose words have no tag."""

@@ -28,6 +28,7 @@ class Segmenter:
     user_dict: one or more files of user words, as `qieci cut --user-dict` reads them.
     rules: False switches the protection and repair rules off.
     search: True also gives the words inside long words.
+    query: True keeps known terms whole, for queries against an index of `search` tokens.
     standard: "general" keeps names whole, and "pku" follows the Peking University corpus. The default is the one
         that QIECI_STANDARD names, or else "pku".
 
@@ -45,10 +46,11 @@ class Segmenter:
         rules: bool = True,
         search: bool = False,
         standard: str | None = None,
+        query: bool = False,
     ) -> None:
         path = None if model is None else _options.absolute([model])[0]
         words = _options.all_user_words(user_words, user_dict)
-        self._load(_options.Options(path, _options.absolute(lexicon), words, decoder, rules, search, standard))
+        self._load(_options.Options(path, _options.absolute(lexicon), words, decoder, rules, search, standard, query))
 
     def __getstate__(self) -> _options.Options:
         return self._options

@@ -124,16 +124,16 @@ fn print(line: &str) -> Result<()> {
 
 /// For commands that show every word once: hides the settings that choose among tokens.
 fn hide_output_settings(arg: clap::Arg) -> clap::Arg {
-    let chooses = ["search", "stopwords", "dropped_kinds", "confidence", "pos", "kept_tags"]
+    let chooses = ["search", "query", "stopwords", "dropped_kinds", "confidence", "pos", "kept_tags"]
         .contains(&arg.get_id().as_str());
     arg.hide(chooses)
 }
 
 fn refuse_output_settings(command: &str, settings: &SegmenterConfig) -> Result<()> {
-    let SegmenterConfig { search, stopwords, dropped_kinds, kept_tags, .. } = settings;
-    if *search || !stopwords.is_empty() || !dropped_kinds.is_empty() || !kept_tags.is_empty() {
+    let SegmenterConfig { search, query, stopwords, dropped_kinds, kept_tags, .. } = settings;
+    if *search || *query || !stopwords.is_empty() || !dropped_kinds.is_empty() || !kept_tags.is_empty() {
         return Err(Error::usage(format_args!(
-            "{command} looks at every word once, so it takes no --search, --stopwords, --drop or --keep-pos"
+            "{command} looks at every word once, so it takes no --search, --query, --stopwords, --drop or --keep-pos"
         )));
     }
     Ok(())

@@ -58,6 +58,12 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
+    fn accumulate(self, sum: __m128i, more: __m128i) -> __m128i {
+        // SAFETY: `self` proves AVX2; no memory is touched.
+        unsafe { _mm_adds_epi16(sum, more) }
+    }
+
+    #[inline(always)]
     fn pop_pair(self, lanes: &mut __m128i) -> [i16; 2] {
         // SAFETY: `self` proves AVX2; no memory is touched.
         unsafe { cast(_mm_cvtsi128_si32(std::mem::replace(lanes, _mm_bsrli_si128::<4>(*lanes)))) }

@@ -1,6 +1,6 @@
 //! The kernel for x86-64 processors with AVX-512, whose byte shuffles read and write UTF-8 a cache line at a time.
 
-use std::arch::x86_64::*;
+use std::{arch::x86_64::*, mem::MaybeUninit};
 
 use bytemuck::cast;
 
@@ -58,6 +58,15 @@ impl Avx512 {
         unsafe { _mm512_maskz_loadu_epi8(self.lowest(bytes.len()), bytes.as_ptr().cast()) }
     }
 
+    /// The same, for bytes that are seldom fewer than a vector's.
+    #[inline(always)]
+    fn full_line(self, bytes: &[u8]) -> __m512i {
+        match bytes.first_chunk::<LINE>() {
+            Some(&line) => cast(line),
+            None => self.line(bytes),
+        }
+    }
+
     /// A bit for each byte that starts a character, as the zeros after the end do.
     #[inline(always)]
     fn starts(self, line: __m512i) -> u64 {
@@ -69,7 +78,10 @@ impl Avx512 {
     #[inline(always)]
     fn zeros(self, codes: &[u16]) -> u64 {
         let bytes: &[u8] = bytemuck::cast_slice(codes);
-        let (low, high) = (self.line(bytes), self.line(&bytes[LINE.min(bytes.len())..]));
+        let [low, high]: [__m512i; 2] = match bytes.first_chunk::<{ 2 * LINE }>() {
+            Some(&both) => cast(both),
+            None => [self.line(bytes), self.line(&bytes[LINE.min(bytes.len())..])],
+        };
         // SAFETY: `self` proves AVX-512; no memory is touched.
         unsafe {
             _mm512_kunpackd(
@@ -82,17 +94,20 @@ impl Avx512 {
     /// Gives each byte `LANES` lanes, itself and then the separator, and packs those that are wanted.
     #[inline(always)]
     fn join_in_lanes<const LANES: usize>(self, joining: Joining, out: &mut Vec<u8>) -> bool {
-        let Joining { mut text, mut cuts, mut codes, separator } = joining;
+        let Joining { mut text, length: mut left, mut cuts, mut codes, separator } = joining;
+        // Every byte may fill all its lanes, and each half or quarter of the last line is written whole.
+        out.reserve(LANES * (left + LINE) + LINE);
+        let (room, mut written) = (out.spare_capacity_mut(), 0);
         let own_lanes = u64::MAX / ((1 << LANES) - 1);
         let separator_lanes = self.lowest(separator.len()) << 1;
         let sources: __m512i = cast(const { quotients(LANES) });
         let lane = |at: usize| separator.get((at % LANES).wrapping_sub(1)).copied().unwrap_or(0);
         let separators: __m512i = cast([u32::from_le_bytes([lane(0), lane(1), lane(2), lane(3)]); LINE / 4]);
         let mut spaces_kept = 0;
-        while !text.is_empty() {
-            let line = self.line(text);
+        while left > 0 {
+            let line = self.full_line(text);
             let starts = self.starts(line);
-            let length = ((starts | 1).ilog2() as usize).clamp(1, text.len());
+            let length = ((starts | 1).ilog2() as usize).max(1).min(left);
             let inside = self.lowest(length);
             let (firsts, lasts) = (starts & inside, starts >> 1 & inside);
             let (is_cut, is_space) = (self.bits(bytemuck::cast_slice(cuts)), self.zeros(codes));
@@ -108,13 +123,15 @@ impl Avx512 {
                     let spread = _mm512_mask_permutexvar_epi8(separators, own_lanes, sources, line);
                     _mm512_maskz_compress_epi8(wanted, spread)
                 });
-                let end = out.len() + wanted.count_ones() as usize;
-                out.extend_from_slice(&packed);
-                out.truncate(end);
+                room[written..][..LINE].copy_from_slice(&packed.map(MaybeUninit::new));
+                written += wanted.count_ones() as usize;
             }
             let characters = firsts.count_ones() as usize;
             (text, cuts, codes) = (&text[length..], &cuts[characters..], &codes[characters..]);
+            left -= length;
         }
+        // SAFETY: each write above started at the end of those before, and `written` grew by no more than it.
+        unsafe { out.set_len(out.len() + written) };
         spaces_kept != 0
     }
 }
@@ -153,6 +170,11 @@ impl Kernel for Avx512 {
     }
 
     #[inline(always)]
+    fn accumulate(self, sum: Self::Lanes, more: Self::Lanes) -> Self::Lanes {
+        self.0.accumulate(sum, more)
+    }
+
+    #[inline(always)]
     fn pop_pair(self, lanes: &mut Self::Lanes) -> [i16; 2] {
         self.0.pop_pair(lanes)
     }
@@ -174,16 +196,37 @@ impl Kernel for Avx512 {
 
     #[inline(always)]
     fn bits(self, flags: &[u8]) -> u64 {
-        let line = self.line(flags);
+        let line = self.full_line(flags);
         // SAFETY: `self` proves AVX-512; no memory is touched.
         unsafe { _mm512_test_epi8_mask(line, line) }
     }
 
     #[inline(always)]
-    fn characters(self, text: &[u8], table: &[u32; 0x10000]) -> Option<Characters> {
-        let line = self.line(text);
+    fn equal(self, bytes: &[u8], wanted: u8) -> u64 {
+        // SAFETY: `self` proves AVX-512; no memory is touched.
+        unsafe { _mm512_cmpeq_epi8_mask(self.full_line(bytes), _mm512_set1_epi8(wanted as i8)) }
+    }
+
+    #[inline(always)]
+    fn ascii(self, text: &[u8], most: usize, tables: &[[u8; 128]; 2]) -> Option<([[u8; LINE]; 2], usize)> {
+        let line = self.full_line(text);
+        let [[first_low, first_high], [second_low, second_high]]: [[__m512i; 2]; 2] = cast(*tables);
+        // SAFETY: `self` proves AVX-512; no memory is touched.
+        unsafe {
+            let count = (_mm512_movepi8_mask(line).trailing_zeros() as usize).min(most);
+            if count <= CHARACTERS {
+                return None;
+            }
+            let first = _mm512_permutex2var_epi8(first_low, line, first_high);
+            Some((cast([first, _mm512_permutex2var_epi8(second_low, line, second_high)]), count))
+        }
+    }
+
+    #[inline(always)]
+    fn characters(self, text: &[u8], most: usize, table: &[u32; 0x10000]) -> Option<Characters> {
+        let line = self.full_line(text);
         let starts = self.starts(line);
-        let length = (self.deposit(1 << CHARACTERS, starts).trailing_zeros() as usize).min(text.len());
+        let length = (self.deposit(1 << CHARACTERS, starts).trailing_zeros() as usize).min(most);
         let count = (starts & self.lowest(length)).count_ones() as usize;
         // SAFETY: `self` proves AVX-512. Every point is masked to 16 bits, so the gather stays inside `table`.
         unsafe {

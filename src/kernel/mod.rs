@@ -17,6 +17,8 @@ use std::sync::OnceLock;
 pub(crate) use self::{avx2::Avx2, avx512::Avx512};
 pub(crate) use portable::Portable;
 
+/// So many bytes or flags become one word of bits.
+pub(crate) const BLOCK: usize = u64::BITS as usize;
 /// So many characters are decoded at once.
 pub(crate) const CHARACTERS: usize = 16;
 
@@ -33,10 +35,13 @@ pub(crate) struct Characters {
     pub(crate) length: usize,
 }
 
-/// UTF-8 to be written with a separator after each token.
+/// UTF-8 to be written with a separator after each token. The slices may go on beyond it, which saves masks.
 #[derive(Clone, Copy)]
 pub(crate) struct Joining<'a> {
     pub(crate) text: &'a [u8],
+    /// In bytes.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX-512 reads it"))]
+    pub(crate) length: usize,
     /// For each character, whether there is a cut after it.
     pub(crate) cuts: &'a [bool],
     /// For each character; 0 for white space, which is left out where a cut follows it.
@@ -44,7 +49,7 @@ pub(crate) struct Joining<'a> {
     pub(crate) separator: &'a [u8],
 }
 
-/// Every implementation gives the same results. All arithmetic wraps.
+/// Every implementation gives the same results. Arithmetic wraps, unless it says otherwise.
 pub(crate) trait Kernel: Copy {
     /// Eight 16-bit numbers.
     type Lanes: Copy;
@@ -55,6 +60,8 @@ pub(crate) trait Kernel: Copy {
     fn load(self, values: &[i16; 8]) -> Self::Lanes;
     fn store(self, lanes: Self::Lanes) -> [i16; 8];
     fn add(self, left: Self::Lanes, right: Self::Lanes) -> Self::Lanes;
+    /// The same, but it saturates. The compiler then cannot make a loop's other sums wait for this one.
+    fn accumulate(self, sum: Self::Lanes, more: Self::Lanes) -> Self::Lanes;
     /// Takes the first two lanes off; the rest move down, and zeros follow.
     fn pop_pair(self, lanes: &mut Self::Lanes) -> [i16; 2];
 
@@ -68,17 +75,35 @@ pub(crate) trait Kernel: Copy {
     fn bits(self, flags: &[u8]) -> u64 {
         /// Moves the lowest bit of each byte into the top byte.
         const GATHER: u64 = 0x0102_0408_1020_4080;
-        let Some(line) = flags.first_chunk::<64>() else {
-            return flags.iter().rev().fold(0, |bits, &flag| bits << 1 | u64::from(flag));
-        };
-        let eights =
-            line.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56);
-        eights.rev().fold(0, |bits, eight| bits << 8 | eight)
+        let gather = |eight: [u8; 8]| u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56;
+        let (eights, rest) = flags[..flags.len().min(BLOCK)].as_chunks();
+        let last = rest.iter().rev().fold(0, |bits, &flag| bits << 1 | u64::from(flag));
+        eights.iter().rev().fold(last, |bits, &eight| bits << 8 | gather(eight))
     }
 
-    /// Decodes the start of `text`, which is UTF-8. `None` from a kernel that is no faster at it than a plain loop.
+    /// A bit for each of the first 64 `bytes` that is `wanted`, which is not 0.
     #[inline(always)]
-    fn characters(self, _text: &[u8], _table: &[u32; 0x10000]) -> Option<Characters> {
+    fn equal(self, bytes: &[u8], wanted: u8) -> u64 {
+        let mut flags = [0; BLOCK];
+        flags.iter_mut().zip(bytes).for_each(|(flag, &byte)| *flag = u8::from(byte == wanted));
+        self.bits(&flags)
+    }
+
+    /// What each of the two tables has for the ASCII at the start of `text`, and how long that is, up to `most`. `None` unless
+    /// it is more than [`Kernel::characters`] would decode, and as for that.
+    #[inline(always)]
+    fn ascii(
+        self,
+        _text: &[u8],
+        _most: usize,
+        _tables: &[[u8; 128]; 2],
+    ) -> Option<([[u8; BLOCK]; 2], usize)> {
+        None
+    }
+
+    /// Decodes at most `most` bytes of `text`, which are UTF-8. `None` from a kernel that is no faster at it than a plain loop.
+    #[inline(always)]
+    fn characters(self, _text: &[u8], _most: usize, _table: &[u32; 0x10000]) -> Option<Characters> {
         None
     }
 
@@ -170,6 +195,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(seed);
         let narrow = kernel.widen(&std::array::from_fn(|_| random.i8(..)));
         let mut lanes = kernel.add(narrow, kernel.load(&std::array::from_fn(|_| random.i16(..))));
+        lanes = kernel.accumulate(lanes, kernel.load(&std::array::from_fn(|_| random.i16(..))));
         let pair = kernel.pop_pair(&mut lanes);
         let mut key = || random.u32(..) & 0xFF80_0001;
         let sum = (0..4).fold(kernel.zero(), |sum, _| {
@@ -196,6 +222,9 @@ mod tests {
             let expected: u64 =
                 flags.iter().take(64).enumerate().map(|(at, &flag)| u64::from(flag) << at).sum();
             assert_eq!(dispatch!(choice, |kernel| kernel.bits(&flags)), expected, "{choice:?}");
+            let bytes: Vec<_> =
+                flags.iter().map(|&flag| if flag == 1 { b'\n' } else { random.u8(11..) }).collect();
+            assert_eq!(dispatch!(choice, |kernel| kernel.equal(&bytes, b'\n')), expected, "{choice:?}");
         }
     }
 }

@@ -36,6 +36,11 @@ impl Kernel for Portable {
     }
 
     #[inline(always)]
+    fn accumulate(self, sum: [i16; 8], more: [i16; 8]) -> [i16; 8] {
+        std::array::from_fn(|lane| sum[lane].saturating_add(more[lane]))
+    }
+
+    #[inline(always)]
     fn pop_pair(self, lanes: &mut [i16; 8]) -> [i16; 2] {
         let [first, second, a, b, c, d, e, f] = *lanes;
         *lanes = [a, b, c, d, e, f, 0, 0];

@@ -9,7 +9,7 @@ pub(crate) mod latent;
 pub(crate) mod names;
 pub(crate) mod perceptron;
 pub(crate) mod sparse;
-mod terms;
+pub(crate) mod terms;
 
 use std::{fmt, ops::Range, path::Path, sync::Arc};
 
@@ -68,13 +68,23 @@ pub(crate) struct Decoding {
 
 impl Decoding {
     /// Makes one token of a run that starts at a cut, and is a word with these log odds.
-    fn join(&mut self, word: Range<Position>, log_odds: i32) {
+    pub(crate) fn join(&mut self, word: Range<Position>, log_odds: i32) {
         self.cuts[word.start + 1..word.end].fill(false);
         self.cuts[word.end] = true;
         if let Some(inside) = self.probabilities.get_mut(word.start + 1..word.end) {
             let parted = 1.0 / (1.0 + (log_odds as f32 / f32::from(crf::NAT)).exp());
             inside.iter_mut().for_each(|cut| *cut = cut.min(parted));
         }
+    }
+
+    /// What the CRF has worked out, if there is one.
+    pub(crate) fn scores(&self) -> &crf::CrfScores {
+        &self.joint.scores
+    }
+
+    /// Each gap's [`Decoding::margin`], after a decoder that uses the dictionary.
+    pub(crate) fn margins(&self) -> &[i16] {
+        self.joint.margins()
     }
 
     /// How far the CRF prefers a cut before `at`, in its stored units; 0 for a model without one.
@@ -191,9 +201,9 @@ impl Model {
         (profile != Profile::NONE).then_some(profile.usage() != Usage::Substring)
     }
 
-    /// The features stage.
-    pub(crate) fn features(&self, decoder: Decoder, chars: &Chars, decoding: &mut Decoding) {
-        if let Some(joint) = self.joint().filter(|_| decoder.uses_dictionary()) {
+    /// The features stage, which finds the dictionary's words.
+    pub(crate) fn features(&self, chars: &Chars, decoding: &mut Decoding) {
+        if let Some(joint) = self.joint() {
             joint.features(chars, &mut decoding.joint);
         }
     }

@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// The log odds that a joined term counts as.
-const LISTED: i32 = 2 * NAT as i32;
+pub(crate) const LISTED: i32 = 2 * NAT as i32;
 
 /// What the tokens of a run are.
 #[derive(Clone, Copy, Default)]

@@ -189,7 +189,11 @@ impl Batch {
     }
 
     pub(crate) fn counts(&self) -> Counts {
-        let count = |fate| self.records.iter().filter(|record| record.fate == fate).count() as u64;
+        let mut by_fate = [0; 4];
+        let cut = self.records.iter().take_while(|record| record.fate == Fate::Cut).count();
+        by_fate[Fate::Cut as usize] = cut as u64;
+        self.records[cut..].iter().for_each(|record| by_fate[record.fate as usize] += 1);
+        let count = |fate: Fate| by_fate[fate as usize];
         Counts {
             read: self.records.len() as u64 - count(Fate::Nothing),
             written: count(Fate::Cut),

@@ -6,6 +6,7 @@ use super::{
     Ending, Frame, RecordFormat,
     frame::{Framing, PART},
 };
+use crate::kernel::{BLOCK, Kernel, dispatch};
 
 /// What a line means for the record in progress.
 #[derive(PartialEq)]
@@ -29,6 +30,9 @@ pub(super) struct Line<'b> {
 
 /// Says which lines make a record.
 pub(super) trait Grouping: Send + Sync + 'static {
+    /// Whether every line is a record, and so need not be asked about.
+    const IS_TRIVIAL: bool = false;
+
     fn role_of(&mut self, line: Line) -> LineRole;
 
     fn start_record(&mut self) {}
@@ -58,7 +62,17 @@ pub(super) fn grouped(format: &RecordFormat, grouping: impl Grouping) -> Box<dyn
 }
 
 pub(super) fn one_by_one(format: &RecordFormat) -> Box<dyn Framing> {
-    grouped(format, |_: Line| LineRole::Ends)
+    grouped(format, EveryLine)
+}
+
+struct EveryLine;
+
+impl Grouping for EveryLine {
+    const IS_TRIVIAL: bool = true;
+
+    fn role_of(&mut self, _: Line) -> LineRole {
+        LineRole::Ends
+    }
 }
 
 struct Lines<G> {
@@ -83,7 +97,8 @@ impl<G: Grouping> Framing for Lines<G> {
         line: &mut u64,
         frames: &mut Vec<Frame>,
     ) -> usize {
-        let mut start = 0;
+        let mut start =
+            if G::IS_TRIVIAL && self.parts == 0 { self.take_lines(bytes, enough, line, frames) } else { 0 };
         while start < enough {
             let line_end = memchr::memchr(b'\n', &bytes[self.scanned..]).map(|at| self.scanned + at + 1);
             self.scanned = line_end.map_or(bytes.len(), |end| end - 1);
@@ -142,6 +157,26 @@ impl<G: Grouping> Framing for Lines<G> {
 }
 
 impl<G: Grouping> Lines<G> {
+    /// The usual case: finds all line feeds in one pass, where no line can be too long. Gives the bytes consumed.
+    fn take_lines(&mut self, bytes: &[u8], enough: usize, line: &mut u64, frames: &mut Vec<Frame>) -> usize {
+        let (origin, mut start) = (self.scanned, 0);
+        let unread = bytes.get(origin..bytes.len().min(enough).min(self.limit)).unwrap_or_default();
+        dispatch!(|kernel| {
+            for (block, first) in unread.chunks(BLOCK).zip((origin..).step_by(BLOCK)) {
+                let mut line_feeds = kernel.equal(block, b'\n');
+                while line_feeds != 0 {
+                    let end = first + line_feeds.trailing_zeros() as usize;
+                    frames.push(Frame { bytes: start..end, line: *line, part: 0 });
+                    (start, *line, line_feeds) = (end + 1, *line + 1, line_feeds & (line_feeds - 1));
+                }
+            }
+        });
+        if start > 0 {
+            self.start_record(start);
+        }
+        start
+    }
+
     #[inline]
     fn role_of(&mut self, bytes: &[u8]) -> LineRole {
         let is_first = self.lines == 0 && self.parts == 0;

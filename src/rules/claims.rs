@@ -26,12 +26,11 @@ pub(super) struct Constraints<'a> {
 
 impl Constraints<'_> {
     /// Makes `span` one token.
-    #[inline]
+    #[inline(always)]
     pub(super) fn claim(&mut self, span: Range<Position>, kind: TokenKind) {
         debug_assert!(!span.is_empty() && span.end < self.gaps.len(), "a span lies within a record");
-        for (gap, claimed) in self.gaps[span.clone()].iter_mut().zip(&mut self.kinds[span.clone()]) {
-            (*gap, *claimed) = (Gap::Join, Some(kind));
-        }
+        fill(&mut self.gaps[span.clone()], Gap::Join);
+        fill(&mut self.kinds[span.clone()], Some(kind));
         (self.gaps[span.start], self.gaps[span.end]) = (Gap::Cut, Gap::Cut);
     }
 
@@ -45,7 +44,7 @@ impl Constraints<'_> {
     /// Forbids cuts inside `span`, and leaves its edges to the model.
     #[inline]
     pub(super) fn glue(&mut self, span: Range<Position>) {
-        self.gaps[span.start + 1..span.end].fill(Gap::Join);
+        fill(&mut self.gaps[span.start + 1..span.end], Gap::Join);
     }
 
     /// The first claimed position in `span`, or its end.
@@ -57,5 +56,32 @@ impl Constraints<'_> {
         let skipped =
             span.start + BLOCK * self.kinds[span.clone()].chunks_exact(BLOCK).take_while(is_free).count();
         (skipped..span.end).find(|&at| self.kinds[at].is_some()).unwrap_or(span.end)
+    }
+}
+
+/// `places.fill(value)`. Most spans are short, and are covered by a few writes that overlap, without a call.
+#[inline(always)]
+fn fill<T: Copy>(places: &mut [T], value: T) {
+    match places.len() {
+        0 => {}
+        length @ 1..4 => (places[0], places[length / 2], places[length - 1]) = (value, value, value),
+        length @ 4..=16 => {
+            for start in [0, 4, 8, 12] {
+                places[start.min(length - 4)..][..4].fill(value);
+            }
+        }
+        _ => places.fill(value),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn spans_of_every_length_are_filled() {
+        for length in 0..40 {
+            let mut places = vec![0u8; length];
+            super::fill(&mut places, 1);
+            assert_eq!(places, vec![1; length]);
+        }
     }
 }

@@ -24,6 +24,7 @@ pub struct SegmenterBuilder {
     no_rules: bool,
     disabled: Vec<Rule>,
     search: bool,
+    query: bool,
     stopwords: Vec<String>,
     dropped: Vec<TokenKind>,
     confidence: bool,
@@ -112,6 +113,12 @@ impl SegmenterBuilder {
         self
     }
 
+    /// Cuts queries for an index of [`search`](Self::search) tokens: a known term over several words is one token.
+    pub fn query(mut self, on: bool) -> Self {
+        self.query = on;
+        self
+    }
+
     /// Leaves these words out, whatever their width, case and script.
     pub fn stopwords<W: AsRef<str>>(mut self, words: impl IntoIterator<Item = W>) -> Self {
         self.stopwords.extend(words.into_iter().map(|word| word.as_ref().trim().to_owned()));
@@ -130,9 +137,14 @@ impl SegmenterBuilder {
         self
     }
 
-    /// Makes the segmenter. Fails if the model lacks the decoder, or if a regex, a user word or
-    /// `QIECI_STANDARD` is not valid.
+    /// Makes the segmenter. Fails if the model lacks the decoder, if a regex, a user word or
+    /// `QIECI_STANDARD` is not valid, or if both `search` and `query` are on.
     pub fn build(self) -> Result<Segmenter> {
+        if self.search && self.query {
+            return Err(crate::Error::usage(
+                "search is for documents and query for queries; give one of them",
+            ));
+        }
         let model = self.model.map_or_else(Model::embedded, Ok)?;
         let all = if self.no_rules { RuleSet::NONE } else { RuleSet::ALL };
         let rules = self.disabled.into_iter().fold(all, RuleSet::without);
@@ -152,6 +164,7 @@ impl SegmenterBuilder {
             .list("patterns", &self.patterns)
             .set("rules off", rules_off.map(|(_, name)| name))
             .list("search", self.search.then_some("on"))
+            .list("query", self.query.then_some("on"))
             .set("stopwords", stopwords.iter().map(|word| word.bits()))
             .set("dropped kinds", self.dropped.iter().map(|kind| kind.name()));
         let standard = Standard::or_default(self.standard)?;
@@ -168,6 +181,7 @@ impl SegmenterBuilder {
             protection: Protection::new(rules, UserWords::new(&words)?, patterns),
             repair: Repair::new(rules, model.learned_rules()),
             search: self.search,
+            query: self.query,
             stopwords: Arc::new(stopwords),
             dropped: self.dropped,
             confidence: self.confidence,

@@ -31,24 +31,25 @@ impl Work {
         let (record, begin) = (self.chars.record(record), out.len());
         let offsets = &self.chars.offsets[record.start..=record.end];
         let joining = Joining {
-            text: &text.as_bytes()[offsets[0] as usize..offsets[record.len()] as usize],
-            cuts: &self.decoding.cuts[record.start + 1..=record.end],
-            codes: &self.chars.codes[record],
+            text: &text.as_bytes()[offsets[0] as usize..],
+            length: (offsets[record.len()] - offsets[0]) as usize,
+            cuts: &self.decoding.cuts[record.start + 1..],
+            codes: &self.chars.codes[record.start..],
             separator,
         };
         let holds_space = match kernel.join(joining, out) {
             Some(holds_space) => holds_space,
-            None => join_one_by_one(joining, &text.as_bytes()[offsets[0] as usize..], offsets, out),
+            None => join_one_by_one(joining, offsets, out),
         };
         out.truncate(begin.max(out.len().saturating_sub(separator.len())));
         holds_space
     }
 }
 
-/// `bytes` start with the text, and go on beyond it if they can.
 #[inline(always)]
-fn join_one_by_one(joining: Joining, bytes: &[u8], offsets: &[u32], out: &mut Vec<u8>) -> bool {
-    let Joining { cuts, codes, separator, .. } = joining;
+fn join_one_by_one(joining: Joining, offsets: &[u32], out: &mut Vec<u8>) -> bool {
+    let Joining { text: bytes, cuts, codes, separator, .. } = joining;
+    let codes = &codes[..offsets.len() - 1];
     let (width, padded) =
         (separator.len(), std::array::from_fn::<_, 4, _>(|at| separator.get(at).copied().unwrap_or(0)));
     let (mut block, mut start) = ([0; ROOM + 16], 0);

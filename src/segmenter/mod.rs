@@ -34,6 +34,7 @@ pub struct Segmenter {
     protection: Protection,
     repair: Repair,
     search: bool,
+    query: bool,
     stopwords: Arc<FxHashSet<WordHash>>,
     dropped: Vec<TokenKind>,
     confidence: bool,
@@ -45,6 +46,7 @@ pub(crate) struct Work {
     pub(crate) chars: Chars,
     claims: Claims,
     pub(crate) decoding: Decoding,
+    readings: search::Readings,
     /// Inner words, while search tokens are made.
     parts: Vec<Range<Position>>,
 }
@@ -120,7 +122,9 @@ impl Segmenter {
     }
 
     pub(crate) fn features(&self, work: &mut Work) {
-        self.model.features(self.decoder, &work.chars, &mut work.decoding);
+        if self.decoder.uses_dictionary() || self.search || self.query {
+            self.model.features(&work.chars, &mut work.decoding);
+        }
     }
 
     pub(crate) fn decode(&self, work: &mut Work) {
@@ -132,6 +136,10 @@ impl Segmenter {
     pub(crate) fn repair(&self, work: &mut Work) {
         let Work { chars, claims, decoding, .. } = work;
         self.repair.apply(chars, claims, &|codes| self.is_known_word(codes), &mut decoding.cuts);
+        if self.query {
+            self.join_terms(work);
+        }
+        let Work { chars, claims, decoding, .. } = work;
         for word in &claims.banned {
             let inside = word.start + 1..word.end;
             let cuts = &decoding.cuts;
@@ -141,6 +149,9 @@ impl Segmenter {
                     decoding.cuts[weakest] = true;
                 }
             }
+        }
+        if self.search {
+            self.find_readings(work);
         }
     }
 }

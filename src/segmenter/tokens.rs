@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Segmenter, Work};
 use crate::{
+    kernel::{BLOCK, Kernel, Portable},
     lexicon::user::{UserWords, exact_hash},
     text::{EDGE, Position, Span, TokenKind},
 };
@@ -14,6 +15,7 @@ impl Work {
         words(&self.chars.codes, &self.decoding.cuts, self.chars.record(record))
     }
 
+    #[inline(always)]
     pub(super) fn kind(&self, word: Range<Position>) -> TokenKind {
         self.claims.kinds[word.start].unwrap_or_else(|| TokenKind::of(&self.chars.classes[word]))
     }
@@ -21,9 +23,9 @@ impl Work {
 
 fn words(codes: &[u16], cuts: &[bool], record: Range<Position>) -> impl Iterator<Item = Range<Position>> {
     // The cuts of 64 gaps at a time, as bits: a branch for each gap would mostly be mispredicted.
-    let blocks = cuts[record.start + 1..=record.end].chunks(64).zip((record.start + 1..).step_by(64));
+    let blocks = cuts[record.start + 1..=record.end].chunks(BLOCK).zip((record.start + 1..).step_by(BLOCK));
     let ends = blocks.flat_map(|(block, origin)| {
-        let mut bits = block.iter().rev().fold(0u64, |bits, &cut| bits << 1 | u64::from(cut));
+        let mut bits = Portable.bits(bytemuck::cast_slice(block));
         std::iter::from_fn(move || {
             let at = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
             bits &= bits - 1;
@@ -35,6 +37,7 @@ fn words(codes: &[u16], cuts: &[bool], record: Range<Position>) -> impl Iterator
 }
 
 /// The probability of the least certain decision in and around `word`.
+#[inline(always)]
 pub(super) fn confidence(probabilities: &[f32], word: Range<Position>) -> Option<f32> {
     let inside = probabilities.get(word.start + 1..word.end)?.iter().map(|cut| 1.0 - cut);
     Some(inside.fold(probabilities[word.start].min(probabilities[word.end]), f32::min).clamp(0.0, 1.0))
@@ -52,7 +55,7 @@ impl Segmenter {
     }
 
     pub(crate) fn without_search(self) -> Segmenter {
-        Segmenter { search: false, ..self }
+        Segmenter { search: false, query: false, ..self }
     }
 
     pub(crate) fn user_words(&self) -> &UserWords {
@@ -76,10 +79,18 @@ impl Segmenter {
                 && (self.stopwords.is_empty()
                     || !self.stopwords.contains(&exact_hash(chars.slice(text, word.clone()))))
         };
-        let keeps_all = self.keeps_every_word_once();
+        if self.keeps_every_word_once() {
+            work.words(record).for_each(|word| spans.push(span(word.clone(), work.kind(word))));
+            work.parts = parts;
+            return;
+        }
+        let mut marked = 0;
         work.words(record).for_each(|word| {
             let kind = work.kind(word.clone());
-            if keeps_all || (!self.search && is_kept(&word, kind)) {
+            if self.search && marked <= word.start {
+                marked = work.readings.marked.next(word.start).unwrap_or(usize::MAX);
+            }
+            if (!self.search || marked >= word.end) && is_kept(&word, kind) {
                 spans.push(span(word, kind));
             } else if is_kept(&word, kind) {
                 self.search_words(text, work, word.clone(), kind, &mut parts);

@@ -131,6 +131,10 @@ impl Container {
     }
 
     /// The whole file.
+    pub(crate) fn is_paged(&self) -> bool {
+        self.memory.is_paged()
+    }
+
     pub(crate) fn bytes(&self) -> &[u8] {
         &self.memory
     }

@@ -25,10 +25,11 @@ enum Owner {
 }
 
 const HUGE_PAGE: usize = 2 << 20;
+const WORTH_A_HUGE_PAGE: usize = HUGE_PAGE / 4 * 3;
 
 /// Pages that go back to the system when they are dropped. Huge ones make random reads of a big table faster.
 fn own_pages(length: usize) -> std::io::Result<memmap2::MmapMut> {
-    let pages = memmap2::MmapMut::map_anon(if length < HUGE_PAGE {
+    let pages = memmap2::MmapMut::map_anon(if length < WORTH_A_HUGE_PAGE {
         length
     } else {
         length.next_multiple_of(HUGE_PAGE)
@@ -48,13 +49,18 @@ impl Memory {
     }
 
     pub(crate) fn copy_of(bytes: &[u8]) -> Memory {
-        if let Some(Ok(mut pages)) = (bytes.len() >= HUGE_PAGE).then(|| own_pages(bytes.len())) {
+        if let Some(Ok(mut pages)) = (bytes.len() >= WORTH_A_HUGE_PAGE).then(|| own_pages(bytes.len())) {
             pages[..bytes.len()].copy_from_slice(bytes);
             return Memory(Arc::new(Owner::Paged(pages, bytes.len())));
         }
         let mut lines = vec![CacheLine::zeroed(); bytes.len().div_ceil(64)];
         bytemuck::cast_slice_mut(&mut lines)[..bytes.len()].copy_from_slice(bytes);
         Memory(Arc::new(Owner::Owned(lines, bytes.len())))
+    }
+
+    /// Whether these bytes were copied to pages of their own.
+    pub(crate) fn is_paged(&self) -> bool {
+        matches!(*self.0, Owner::Paged(..))
     }
 
     /// Reads a regular file, which may then be written over.

@@ -8,4 +8,6 @@ mod memory;
 pub(crate) use container::{Container, Format, Sections, Tag};
 #[cfg(all(feature = "cli", feature = "http"))]
 pub(crate) use memory::give_back_large_blocks;
-pub(crate) use memory::{Aligned, Memory, Table, prefetch, prefetch_address};
+#[cfg(feature = "python")]
+pub(crate) use memory::prefetch_address;
+pub(crate) use memory::{Aligned, Memory, Table, prefetch};

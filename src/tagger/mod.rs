@@ -67,7 +67,8 @@ impl Tagger {
 
     /// Gives People's Daily's tags, whatever the model.
     pub(crate) fn built_in(segmenter: Segmenter) -> Result<Tagger> {
-        Tagger::with_tables(segmenter, Tables::embedded()?)
+        let tables = Tables::embedded_beside(segmenter.model())?;
+        Tagger::with_tables(segmenter, tables)
     }
 
     fn with_tables(segmenter: Segmenter, tables: Tables) -> Result<Tagger> {
@@ -228,5 +229,5 @@ fn built_in_tables(model: &Model) -> Result<Tables> {
             tracing::warn!("the model was trained without tags, so the built-in tagger gives them")
         });
     }
-    Tables::embedded()
+    Tables::embedded_beside(model)
 }

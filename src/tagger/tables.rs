@@ -1,6 +1,6 @@
 //! The tagger as it is stored: sections of a model, or of a file of its own, that are used in place.
 
-use std::num::NonZeroU16;
+use std::{num::NonZeroU16, sync::OnceLock};
 
 use super::{
     features::{History, Keys, REACH, Window},
@@ -64,6 +64,18 @@ impl Tables {
     /// The built-in tagger, which has People's Daily's tags.
     pub(crate) fn embedded() -> Result<Tables> {
         Tables::open(&Container::open_trusted(Memory::embedded(EMBEDDED), FORMAT)?)
+    }
+
+    /// The same, copied to faster memory if `model` was. All taggers share that copy.
+    pub(crate) fn embedded_beside(model: &Model) -> Result<Tables> {
+        static COPY: OnceLock<Memory> = OnceLock::new();
+        if !model.file().is_paged() {
+            return Tables::embedded();
+        }
+        Tables::open(&Container::open_trusted(
+            COPY.get_or_init(|| Memory::copy_of(&EMBEDDED.0)).clone(),
+            FORMAT,
+        )?)
     }
 
     /// The model's own tagger, if it was trained on tags.

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::text::{Class, WordHash, code_and_class, mix};
+use crate::text::{Class, Code, WordHash, code_and_class, mix, of_three_bytes};
 
 /// A tag's place in the tagger's list.
 pub(crate) type TagNumber = u8;
@@ -108,6 +108,34 @@ impl Spelling {
 
     #[inline(always)]
     pub(crate) fn of(word: &str) -> Spelling {
+        let bytes = word.as_bytes();
+        if let (Some(&first), Some(&last)) = (bytes.first_chunk(), bytes.last_chunk())
+            && matches!(bytes.len(), 3 | 6) & (first[0] >> 4 == 0xE) & (last[0] >> 4 == 0xE)
+        {
+            return Spelling::of_one_or_two(of_three_bytes(first), of_three_bytes(last), bytes.len() == 6);
+        }
+        Spelling::of_any(word)
+    }
+
+    /// Nine words in ten. It does not branch on their length, which no processor can predict.
+    #[inline(always)]
+    fn of_one_or_two(
+        (first, first_class): (Code, Class),
+        (last, last_class): (Code, Class),
+        is_two: bool,
+    ) -> Spelling {
+        let (start, kept) = (WordHash::default().then(first), u32::from(is_two).wrapping_neg());
+        Spelling {
+            hash: std::hint::select_unpredictable(is_two, start.then(last), start),
+            prefix: u32::from(first) | u32::from(last) << 16 & kept,
+            suffix: u32::from(last) | u32::from(first) << 16 & kept,
+            length: 1 + u8::from(is_two),
+            classes: 1 << first_class as u8 | 1 << last_class as u8,
+        }
+    }
+
+    #[inline(always)]
+    fn of_any(word: &str) -> Spelling {
         let (mut spelling, mut length) = (Spelling::default(), 0);
         for written in word.chars() {
             let (code, class) = code_and_class(written);
@@ -145,4 +173,21 @@ pub(crate) struct Word {
 impl Word {
     /// Stands before and after every text, so that a fragment is tagged like a sentence.
     pub(crate) const BOUNDARY: &str = "。";
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_words_are_spelt_like_any_other() {
+        for word in ["中", "臺灣", "一Ａ", "，", "abc", "éa", "abc中", "中abc", "😀é", "三个字", ""]
+        {
+            assert_eq!(
+                format!("{:?}", Spelling::of(word)),
+                format!("{:?}", Spelling::of_any(word)),
+                "{word}"
+            );
+        }
+    }
 }

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use super::{ByteOffset, Class, Code, EDGE, Folding, GapIndex, Position, fold::Folded};
-use crate::kernel::{CHARACTERS, Characters, Kernel, dispatch};
+use super::{
+    ByteOffset, Class, Code, EDGE, Folding, GapIndex, Position,
+    fold::{ASCII, Folded, point_of},
+};
+use crate::kernel::{BLOCK, CHARACTERS, Characters, Kernel, dispatch};
 
 /// Positions of padding before, between and after records: more than any feature reaches across,
 /// so that a record's result does not depend on its neighbours.
@@ -35,6 +38,9 @@ pub(crate) struct Chars {
     pub(crate) records: Vec<Range<u32>>,
 }
 
+/// A record of no more is decoded sooner without vectors.
+const FEW_BYTES: usize = 9;
+
 impl Chars {
     /// The characters of one record.
     pub(crate) fn of(text: &str) -> Chars {
@@ -56,7 +62,7 @@ impl Chars {
             .zip(records.last())
             .map_or(0..0, |(first, last)| first.start as usize..last.end as usize);
         // The kernel writes all its lanes, however few characters are left.
-        let length = count_characters(&text[span]) + PAD * (records.len() + 1) + CHARACTERS;
+        let length = count_characters(&text[span]) + PAD * (records.len() + 1) + BLOCK;
         self.offsets.resize(length, 0);
         self.codes.resize(length, EDGE);
         self.classes.resize(length, Class::Space);
@@ -92,11 +98,27 @@ impl Chars {
     /// Writes a record's characters from position `first` on, and gives their number.
     #[inline(always)]
     fn fill(&mut self, kernel: impl Kernel, first: Position, text: &str, record: Range<u32>) -> usize {
+        if record.len() <= FEW_BYTES {
+            return self.fill_one_by_one(first, text, record, Folding::CURRENT);
+        }
         let (mut at, mut next) = (record.start, first);
         while at < record.end {
-            let rest = &text.as_bytes()[at as usize..record.end as usize];
+            let (rest, left) = (&text.as_bytes()[at as usize..], (record.end - at) as usize);
+            if let Some(([codes, classes], count)) = kernel.ascii(rest, left, &ASCII) {
+                let places = next..next + BLOCK;
+                self.offsets[places.clone()]
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(offset, lane)| *offset = at + lane);
+                self.codes[places.clone()].iter_mut().zip(codes).for_each(|(code, byte)| *code = byte.into());
+                for (class, number) in self.classes[places].iter_mut().zip(classes) {
+                    *class = Class::numbered(number);
+                }
+                (at, next) = (at + count as u32, next + count);
+                continue;
+            }
             let Some(Characters { entries, starts, mut beyond_table, count, length }) =
-                kernel.characters(rest, Folding::CURRENT.plane().entries())
+                kernel.characters(rest, left, Folding::CURRENT.plane().entries())
             else {
                 return self.fill_one_by_one(first, text, record, Folding::CURRENT);
             };
@@ -142,8 +164,7 @@ impl Chars {
                     if a & 0xF0 != 0xE0 {
                         break;
                     }
-                    (*code, *class) =
-                        in_plane(u16::from(a) << 12 | u16::from(b & 0x3F) << 6 | u16::from(c & 0x3F));
+                    (*code, *class) = in_plane(point_of([a, b, c]));
                     (*offset, run) = ((at + 3 * run) as u32, run + 1);
                 }
                 at += 3 * run;
@@ -243,11 +264,11 @@ impl Chars {
 #[inline(always)]
 fn count_characters(text: &str) -> usize {
     /// The count of a block fits a byte.
-    const BLOCK: usize = 128;
+    const SHORT: usize = 128;
     let starts = |bytes: &[u8]| {
         usize::from(bytes.iter().map(|byte| u8::from(byte & 0xC0 != 0x80)).fold(0, u8::wrapping_add))
     };
-    let (blocks, rest) = text.as_bytes().as_chunks::<BLOCK>();
+    let (blocks, rest) = text.as_bytes().as_chunks::<SHORT>();
     blocks.iter().map(|block| starts(block)).sum::<usize>() + starts(rest)
 }
 
@@ -259,14 +280,20 @@ mod tests {
     #[test]
     fn every_kernel_reads_characters_of_every_width() {
         let mut random = fastrand::Rng::with_seed(1);
-        let alphabets = ["a1 é中Ａ臺\u{3000}𠮷😀𝐀\u{7FF}\u{800}\u{FFFF}\0", "𠮷😀", "中文", "Ab"];
+        let alphabets = [
+            "a1 é中Ａ臺\u{3000}𠮷😀𝐀\u{7FF}\u{800}\u{FFFF}\0",
+            "𠮷😀",
+            "中文",
+            "Ab",
+            "Log 1:\t~\x7F\0[user_id]=/xyzé",
+        ];
         for (case, choice) in (0..400).flat_map(|case| KernelChoice::all().map(move |choice| (case, choice)))
         {
             let alphabet: Vec<_> = alphabets[case % alphabets.len()].chars().collect();
             let (mut text, mut records) = (String::new(), Vec::new());
             for _ in 0..3 {
                 let start = text.len() as u32;
-                text.extend((0..random.usize(..70)).map(|_| alphabet[random.usize(..alphabet.len())]));
+                text.extend((0..random.usize(..140)).map(|_| alphabet[random.usize(..alphabet.len())]));
                 records.push(start..text.len() as u32);
                 text.push('\n');
             }

@@ -49,10 +49,30 @@ impl Plane {
 
 static PLANE_1: Plane = Plane(include!(concat!(env!("OUT_DIR"), "/plane_1.rs")));
 static PLANE_2: Plane = Plane(include!(concat!(env!("OUT_DIR"), "/plane_2.rs")));
+/// The codes, and the classes' numbers, of the ASCII characters.
+pub(super) static ASCII: [[u8; 128]; 2] = {
+    let (mut tables, mut point) = ([[0; 128]; 2], 0);
+    while point < 128 {
+        let entry = PLANE_2.0[point];
+        (tables[0][point], tables[1][point], point) = (entry as u8, (entry >> 16) as u8, point + 1);
+    }
+    tables
+};
 /// The rare forms beyond the plane, in order, each with its usual character.
 static BEYOND_PLANE_2: &[(u32, u16)] = &include!(concat!(env!("OUT_DIR"), "/beyond_plane_2.rs"));
 /// Emoji and rare ideographs, which need no search of that table.
 const WITHOUT_FORMS: RangeInclusive<char> = '\u{1D800}'..='\u{2F7FF}';
+
+/// The code and the class of a character that has three bytes in UTF-8.
+#[inline(always)]
+pub(crate) fn of_three_bytes(bytes: [u8; 3]) -> (Code, Class) {
+    Folding::CURRENT.plane().get(point_of(bytes)).code_and_class()
+}
+
+#[inline(always)]
+pub(super) fn point_of([first, second, third]: [u8; 3]) -> u16 {
+    u16::from(first) << 12 | u16::from(second & 0x3F) << 6 | u16::from(third & 0x3F)
+}
 
 /// Models and lexicons store folded text, so each is read with the folding that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -15,7 +15,7 @@ pub(crate) use atoms::Atoms;
 pub(crate) use atoms::PhrasePositions;
 pub(crate) use chars::{Chars, Gap};
 pub(crate) use class::Class;
-pub(crate) use fold::{Code, EDGE, Folding, code_and_class, codes, fold_keeping_digits};
+pub(crate) use fold::{Code, EDGE, Folding, code_and_class, codes, fold_keeping_digits, of_three_bytes};
 pub(crate) use hash::{WordHash, mix};
 pub(crate) use hits::Hits;
 pub(crate) use sentence::Sentence;

@@ -81,10 +81,19 @@ impl TokenKind {
     }
 
     /// The kind of a token that no rule has named.
+    #[inline(always)]
     pub(crate) fn of(classes: &[Class]) -> TokenKind {
-        if classes[0].is_han() {
-            return TokenKind::Word;
+        if classes[0].is_han() | ((classes[0] == Class::Punctuation) & (classes.len() == 1)) {
+            return std::hint::select_unpredictable(
+                classes[0].is_han(),
+                TokenKind::Word,
+                TokenKind::Punctuation,
+            );
         }
+        TokenKind::of_others(classes)
+    }
+
+    fn of_others(classes: &[Class]) -> TokenKind {
         let has = |wanted: &[Class]| classes.iter().any(|class| wanted.contains(class));
         if has(&[Class::Han, Class::Numeral, Class::Foreign]) {
             TokenKind::Word

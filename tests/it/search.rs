@@ -105,3 +105,21 @@ fn stop_words_and_kinds_are_left_out_and_lines_stay_aligned() {
     assert_eq!(output, "历史\n\n好\n");
     scratch.refuses("cut --drop verbs", "", 2, &["choose from word"]);
 }
+
+#[test]
+fn a_query_keeps_known_terms_whole_and_the_index_has_them() {
+    let cut = |builder: SegmenterBuilder, text: &str| {
+        builder.build().unwrap().cut(text).iter().map(|token| token.text()).collect::<Vec<_>>().join(" ")
+    };
+    let (text, query) = ("北京理工大学的数据中心", || Segmenter::builder().query(true));
+    assert_eq!(cut(Segmenter::builder(), text), "北京 理工大学 的 数据 中心");
+    assert_eq!(cut(query(), text), "北京理工大学 的 数据中心");
+    assert_indexed(Segmenter::builder(), text, &["北京理工大学", "数据中心"], &[]);
+    assert_eq!(cut(query(), "数据 中心"), "数据 中心");
+    assert_eq!(cut(query().user_words(["中心"]), "数据中心"), "数据 中心");
+    assert_eq!(
+        cut(query().lexicon(Lexicon::from_words(["学习历史问题"]).unwrap()), "学习历史问题"),
+        "学习历史问题"
+    );
+    assert_eq!(query().search(true).build().unwrap_err().kind(), qieci::ErrorKind::Usage);
+}

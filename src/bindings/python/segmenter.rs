@@ -56,12 +56,14 @@ struct SegmenterFields {
     rules: bool,
     search: bool,
     standard: Option<String>,
+    query: bool,
 }
 
 impl SegmenterFields {
     fn build(self, embedded: Model, lexicons: Vec<Lexicon>) -> Result<Segmenter> {
         let model = self.model.map_or(Ok(embedded), Model::open)?;
-        let mut builder = Segmenter::builder().model(model).rules(self.rules).search(self.search);
+        let mut builder =
+            Segmenter::builder().model(model).rules(self.rules).search(self.search).query(self.query);
         if let Some(name) = self.decoder {
             builder = builder.decoder(name.parse()?);
         }

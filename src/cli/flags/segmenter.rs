@@ -37,6 +37,9 @@ pub(in crate::cli) struct SegmenterFlags {
     /// Also emit the words inside long words and the parts of protected tokens
     #[arg(long)]
     search: bool,
+    /// Cut queries for an index of --search tokens: keep known terms whole
+    #[arg(long, conflicts_with = "search")]
+    query: bool,
     /// Leave these words out, one a line (repeatable)
     #[arg(long, value_name = "FILE")]
     stopwords: Vec<PathBuf>,
@@ -67,6 +70,7 @@ impl SegmenterFlags {
             patterns: self.patterns,
             emoticons: self.emoticons,
             search: self.search,
+            query: self.query,
             stopwords: self.stopwords,
             dropped_kinds: self.dropped_kinds,
             confidence: self.confidence,

@@ -20,7 +20,7 @@ pub(crate) struct Chain {
     pub(crate) cut: Vec<i16>,
     /// The score of the gaps before and after each position being alike.
     pub(crate) alike: Vec<i16>,
-    /// The best score with a cut at each gap, less the best score without.
+    /// The best score with a cut at each gap, less the best score without. At a forced gap, just far from 0.
     pub(crate) margins: Vec<i16>,
     forward: Vec<i16>,
     spare: Vec<i16>,
@@ -94,6 +94,21 @@ fn propagate<const FORWARD: bool>(cut: &[i16], alike: &[i16], leads: &mut [i16],
     let (own, alike, spare) = (&cut[to..][..steps], &alike[..steps], &mut spare[..=steps]);
     spare[given] = leads[given];
     sweep(&cut[from..], own, alike, &mut leads[to..]);
+    // A forced gap passes no message on, and what it gets matters to nothing. Logs have little else.
+    let is_free = |score: i16| score.abs() <= LIMIT;
+    let has_free_pair = |start: usize| {
+        let neighbours = cut[start..].iter().zip(&cut[start + 1..]).take(4 * LANES);
+        neighbours.fold(false, |found, (&left, &right)| found | (is_free(left) & is_free(right)))
+    };
+    if (0..steps).step_by(4 * LANES).any(has_free_pair) {
+        settle::<FORWARD>(own, alike, leads, spare);
+    }
+}
+
+/// Goes on from the first sweep.
+#[inline(always)]
+fn settle<const FORWARD: bool>(own: &[i16], alike: &[i16], leads: &mut [i16], spare: &mut [i16]) {
+    let (steps, (from, to)) = (own.len(), if FORWARD { (0, 1) } else { (1, 0) });
     for _ in 0..SWEEPS {
         sweep(&leads[from..], own, alike, &mut spare[to..]);
         sweep(&spare[from..], own, alike, &mut leads[to..]);

@@ -34,21 +34,31 @@ pub(crate) fn shape_row(classes: [Class; 3], codes: [Code; 3]) -> u16 {
     classes * REPEATS + u16::from(codes[0] == codes[1]) * 2 + u16::from(codes[0] == codes[2])
 }
 
+/// A word's rows at the first of all [`PLACES`].
+#[inline(always)]
+pub(super) fn first_rows(profile: Profile) -> [u16; 3] {
+    let (first, [usage, speech, cohesion]) = (SHAPES + profile.backing() * WORD_ROWS, profile.facets());
+    [(first + usage) as u16, (first + speech) as u16, (first + cohesion) as u16]
+}
+
+/// Each offset into a word at which rows are anchored, and how far they lie after its [`first_rows`].
+#[inline(always)]
+pub(super) fn anchors(length: usize) -> impl Iterator<Item = (usize, usize)> {
+    let (place, count) = match length {
+        ..=2 => (0, 1),
+        _ => {
+            (1 + 2 * (length.min(LONGEST_WITH_OWN_ROWS) - 3), 2 + usize::from(length > LONGEST_WITH_OWN_ROWS))
+        }
+    };
+    [0, length - 1, (length - 1) / 2]
+        .into_iter()
+        .zip((place..place + count).map(|place| place * Profile::FACETS))
+}
+
 /// Calls `each` with an offset into a matched word, and the rows that are anchored there.
+#[cfg(any(feature = "train", test))]
 #[inline(always)]
 pub(crate) fn word_rows(length: usize, profile: Profile, mut each: impl FnMut(usize, [usize; 3])) {
-    let [usage, speech, cohesion] = profile.facets();
-    let rows = |place: usize| {
-        let first = SHAPES + profile.backing() * WORD_ROWS + place * Profile::FACETS;
-        [first + usage, first + speech, first + cohesion]
-    };
-    if length == 2 {
-        return each(0, rows(0));
-    }
-    let place = 1 + 2 * (length.min(LONGEST_WITH_OWN_ROWS) - 3);
-    each(0, rows(place));
-    each(length - 1, rows(place + 1));
-    if length > LONGEST_WITH_OWN_ROWS {
-        each((length - 1) / 2, rows(place + 2));
-    }
+    let rows = first_rows(profile);
+    anchors(length).for_each(|(offset, after)| each(offset, rows.map(|row| usize::from(row) + after)));
 }

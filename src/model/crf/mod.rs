@@ -8,11 +8,11 @@ pub(crate) mod chain;
 pub(crate) mod features;
 pub(crate) mod marginals;
 
-use super::dictionary::{LONGEST_WORD, Pair, Profile, Single, Trie};
+use super::dictionary::{LONGEST_WORD, Link, Profile, Trie, base_place};
 use crate::{
     Result,
     kernel::Kernel,
-    store::{Container, Memory, Table, Tag, prefetch, prefetch_address},
+    store::{Container, Memory, Table, Tag, prefetch},
     text::{Chars, EDGE, Gap, Hits, Position},
 };
 
@@ -23,12 +23,12 @@ pub(crate) const ROWS: &Tag = b"rows    ";
 
 /// A feature adds to its own position and to so many others. The padding of a batch is as wide.
 const REACH: usize = 3;
-/// So many positions are fetched while as many before them are added.
+/// Positions are scored, or skipped, so many at a time.
 const BLOCK: usize = 32;
+/// Pairs are fetched so many blocks before they are added, which is time enough for a read from main memory.
+const BLOCKS_AHEAD: usize = 8;
 /// Blocks are scored if they come this near to a Han character or an open gap. No word's features reach further.
 const NEAR: usize = LONGEST_WORD + REACH;
-/// How far ahead of its use a node is fetched, in words.
-const LOOKAHEAD: usize = 32;
 
 /// For each length from one to four, and each position: the profile of the word that starts there.
 pub(crate) type Profiles = [Vec<Profile>; 4];
@@ -43,14 +43,21 @@ pub(crate) struct CrfScores {
     /// For each position: the score of a cut before it, and of its two gaps being alike.
     pub(crate) pairs: Vec<[i16; 2]>,
     pub(crate) profiles: Profiles,
-    /// Where the model has a say, and the first step of each block near such a place.
-    open: Hits,
+    /// The dictionary's longer words: the start, the length and the profile of each.
+    pub(crate) long_words: Vec<(u32, u8, Profile)>,
+    /// Where the model has a say, and later where a pair may grow.
+    hits: Hits,
+    /// The first step of each block near a place where the model has a say.
     blocks: Vec<u32>,
+    /// For each position: its character, the [`base_place`] and the link of its pair, and its shape's row.
     ids: Vec<u16>,
+    places: Vec<u32>,
+    links: Vec<Link>,
     shapes: Vec<u16>,
     /// Words in the making: where each starts, and the slot of its next node.
     growing: Vec<[u32; 2]>,
     found: Vec<(u32, Profile)>,
+    found_rows: Vec<[u16; 3]>,
 }
 
 impl Crf {
@@ -79,117 +86,84 @@ impl Crf {
         debug_assert!(chars.codes.ends_with(&[EDGE; REACH]), "no feature may reach past the batch");
         scores.choose_blocks(kernel, chars);
         scores.index(trie, chars);
-        let growing = self.add_characters(kernel, trie, scores);
-        self.add_long_words(kernel, trie, growing, scores);
-    }
-
-    /// Adds characters, pairs and shapes. Gives the number of pairs that may start a longer word.
-    #[inline(always)]
-    fn add_characters(&self, kernel: impl Kernel, trie: Trie, scores: &mut CrfScores) -> usize {
-        let rows = self.rows();
-        let CrfScores { blocks, ids, shapes, pairs, profiles: [ones, twos, ..], growing, .. } = scores;
-        let length = pairs.len() - REACH;
-        let (mut count, mut sum) = (0, kernel.load(&[0; 8]));
-        let mut entries = [[(trie.single(0), trie.pair_or_other(0)); BLOCK]; 2];
-        let [mut present, mut next] = entries.each_mut();
-        let mut firsts = blocks.iter().map(|&first| first as usize).peekable();
-        firsts.peek().into_iter().for_each(|first| fetch(trie, &ids[first + 1..], next));
-        // Step `at` adds the features of position `at + 1`, which finishes position `at`.
-        while let Some(first) = firsts.next() {
-            std::mem::swap(&mut present, &mut next);
-            if let Some(later) = firsts.peek() {
-                fetch(trie, &ids[later + 1..], next);
-            }
-            let (ids, shapes) = (&ids[first + 2..][..=BLOCK], &shapes[first..][..BLOCK]);
-            let (mut sums, mut noted) = ([[0; 2]; BLOCK], [[Profile::NONE; BLOCK]; 2]);
-            let (growing, mut added) = (&mut growing[count..][..BLOCK], 0);
-            for (step, &(single, pair)) in present.iter().enumerate() {
-                let (pair, third) = (pair.if_for(ids[step]), ids[step + 1]);
-                let weights = kernel.add(kernel.widen(&single.weights), kernel.widen(&pair.weights));
-                (noted[0][step], noted[1][step]) = (single.profile, pair.node.profile);
-                // The mask and the remainder change no number, and save the checks.
-                let shape = kernel.load(&rows[usize::from(shapes[step] & features::SHAPE_MASK)]);
-                sum = kernel.add(sum, kernel.add(weights, shape));
-                sums[step] = kernel.pop_pair(&mut sum);
-                let link = pair.node.link;
-                growing[added % BLOCK] = [(first + step + 1) as u32, link.base() + u32::from(third)];
-                added += usize::from(link.may_have(third));
-            }
-            debug_assert!(added <= BLOCK, "a position starts at most one growing word");
-            count += added;
-            if first + BLOCK <= length {
-                pairs[first..][..BLOCK].copy_from_slice(&sums);
-            } else {
-                pairs[first..length].copy_from_slice(&sums[..length - first]);
-            }
-            ones[first + 1..][..BLOCK].copy_from_slice(&noted[0]);
-            twos[first + 1..][..BLOCK].copy_from_slice(&noted[1]);
-        }
-        // What the last block made of the places beyond the batch does not count.
-        growing[..count].partition_point(|word| word[0] as usize <= length)
-    }
-
-    /// Extends all words by one character at a time, so that their cache misses overlap.
-    #[inline(always)]
-    fn add_long_words(&self, kernel: impl Kernel, trie: Trie, mut count: usize, scores: &mut CrfScores) {
-        let rows = self.rows();
-        let (ids, pairs) = (&scores.ids[..scores.pairs.len()], &mut scores.pairs[..]);
+        self.add_characters(kernel, trie, scores);
+        scores.pairs.truncate(chars.len());
+        scores.pairs[chars.len() - REACH..].fill([0; 2]);
+        scores.long_words.clear();
+        let mut growing = scores.find_growing(kernel, trie);
         for length in 3..=LONGEST_WORD {
-            let (growing, found) = (&mut scores.growing[..count], &mut scores.found[..count]);
-            debug_assert!(growing.is_sorted_by_key(|word| word[0]), "words grow in the order of the text");
-            let mut words = 0;
-            count = 0;
-            for index in 0..growing.len() {
-                prefetch(trie.nodes, growing[(index + LOOKAHEAD).min(growing.len() - 1)][1] as usize);
-                let [start, slot] = growing[index];
-                // Only a damaged trie has words that run through the padding and off the end.
-                let Some(&[last, next, _]) =
-                    ids.get(start as usize + length - 1..).and_then(<[u16]>::first_chunk)
-                else {
-                    continue;
-                };
-                let node = trie.node_at(slot, last);
-                found[words] = (start, node.profile);
-                words += usize::from(node.profile != Profile::NONE);
-                growing[count] = [start, node.link.base() + u32::from(next)];
-                count += usize::from(node.link.may_have(next));
-            }
-            for &(start, profile) in &found[..words] {
-                if let Some(noted) = scores.profiles.get_mut(length - 1) {
-                    noted[start as usize] = profile;
-                }
-                features::word_rows(
-                    length,
-                    profile,
-                    #[inline(always)]
-                    |offset, [a, b, c]| {
-                        let target =
-                            pairs[start as usize + offset - 1..].as_flattened_mut().first_chunk_mut();
-                        if let Some(target) = target {
-                            let two = kernel.add(kernel.load(&rows[a]), kernel.load(&rows[b]));
-                            let three = kernel.add(two, kernel.load(&rows[c]));
-                            *target = kernel.store(kernel.add(kernel.load(target), three));
-                        }
-                    },
-                );
-            }
-            if count == 0 {
+            if growing == 0 {
                 break;
             }
+            let found;
+            (growing, found) = scores.grow(trie, growing, length);
+            self.add_words(kernel, found, length, scores);
         }
     }
-}
 
-/// Finds the entries of a block of characters and of their pairs, and starts fetching the pairs
-/// and the next block's characters.
-#[inline(always)]
-fn fetch<'d>(trie: Trie<'d>, ids: &[u16], entries: &mut [(&'d Single, &'d Pair); BLOCK]) {
-    let ids = &ids[..2 * BLOCK];
-    for (step, entry) in entries.iter_mut().enumerate() {
-        prefetch(trie.singles, ids[step + BLOCK].into());
-        let pair = trie.pair_or_other(trie.pair_slot(ids[step], ids[step + 1]));
-        prefetch_address(pair);
-        *entry = (trie.single(ids[step]), pair);
+    /// Adds characters, pairs and shapes. Step `at` adds those of position `at + 1`, which finishes position `at`.
+    #[inline(always)]
+    fn add_characters(&self, kernel: impl Kernel, trie: Trie, scores: &mut CrfScores) {
+        let rows = self.rows();
+        let CrfScores { blocks, ids, places, links, shapes, pairs, profiles: [ones, twos, ..], .. } = scores;
+        let pairs_of =
+            |first: u32| (&places[first as usize + 1..][..BLOCK], &ids[first as usize + 2..][..BLOCK]);
+        let mut fetched = [[0; BLOCK]; BLOCKS_AHEAD];
+        for (slots, &first) in fetched.iter_mut().zip(&*blocks) {
+            let (places, seconds) = pairs_of(first);
+            for step in 0..BLOCK {
+                slots[step] = trie.pair_slot_at(places[step], seconds[step]);
+                prefetch(trie.pairs, slots[step] as usize);
+            }
+        }
+        let mut sum = kernel.load(&[0; 8]);
+        for (index, &first) in blocks.iter().enumerate() {
+            let (later_places, later_seconds) = pairs_of(*blocks.get(index + BLOCKS_AHEAD).unwrap_or(&first));
+            let (first, slots) = (first as usize, &mut fetched[index % BLOCKS_AHEAD]);
+            let (ids, shapes) = (&ids[first + 1..][..=BLOCK], &shapes[first..][..BLOCK]);
+            let (ones, twos) = (&mut ones[first + 1..][..BLOCK], &mut twos[first + 1..][..BLOCK]);
+            let (sums, links) = (&mut pairs[first..][..BLOCK], &mut links[first + 1..][..BLOCK]);
+            for step in 0..BLOCK {
+                let later = trie.pair_slot_at(later_places[step], later_seconds[step]);
+                prefetch(trie.pairs, later as usize);
+                let pair =
+                    trie.pair_or_other(std::mem::replace(&mut slots[step], later)).if_for(ids[step + 1]);
+                let single = &trie.singles[usize::from(ids[step])];
+                let weights = kernel.add(kernel.widen(&single.weights), kernel.widen(&pair.weights));
+                // The mask changes no number, and saves the check.
+                let shape = kernel.load(&rows[usize::from(shapes[step] & features::SHAPE_MASK)]);
+                sum = kernel.accumulate(sum, kernel.add(weights, shape));
+                sums[step] = kernel.pop_pair(&mut sum);
+                (ones[step], twos[step], links[step]) = (single.profile, pair.node.profile, pair.node.link);
+            }
+        }
+    }
+
+    /// Adds the first `count` found words. One anchor at a time, since a read just after an overlapping write stalls.
+    #[inline(always)]
+    fn add_words(&self, kernel: impl Kernel, count: usize, length: usize, scores: &mut CrfScores) {
+        let (found, found_rows) = (&scores.found[..count], &mut scores.found_rows[..count]);
+        match scores.profiles.get_mut(length - 1) {
+            Some(noted) => found.iter().for_each(|&(start, profile)| noted[start as usize] = profile),
+            None => {
+                scores.long_words.extend(found.iter().map(|&(start, profile)| (start, length as u8, profile)))
+            }
+        }
+        for (rows, &(_, profile)) in found_rows.iter_mut().zip(found) {
+            *rows = features::first_rows(profile);
+        }
+        for (offset, after) in features::anchors(length) {
+            let (rows, pairs) = (&self.rows()[after..], &mut scores.pairs[..]);
+            for (&(start, _), &[a, b, c]) in found.iter().zip(&*found_rows) {
+                let target = pairs.get_mut(start as usize + offset - 1..).unwrap_or_default();
+                if let Some(target) = target.as_flattened_mut().first_chunk_mut() {
+                    let two =
+                        kernel.add(kernel.load(&rows[usize::from(a)]), kernel.load(&rows[usize::from(b)]));
+                    let three = kernel.add(two, kernel.load(&rows[usize::from(c)]));
+                    *target = kernel.store(kernel.add(kernel.load(target), three));
+                }
+            }
+        }
     }
 }
 
@@ -207,24 +181,26 @@ impl CrfScores {
     #[inline(always)]
     fn choose_blocks(&mut self, kernel: impl Kernel, chars: &Chars) {
         let length = chars.len();
-        self.pairs.resize(length, [0; 2]);
-        self.pairs[length - REACH..].fill([0; 2]);
-        for profiles in &mut self.profiles {
-            profiles.clear();
+        self.pairs.resize(length + BLOCK, [0; 2]);
+        self.links.resize(length + BLOCK, Link::default());
+        for (shorter, profiles) in self.profiles.iter_mut().enumerate() {
+            // The blocks write every character's and every pair's.
+            profiles.truncate(if shorter < 2 { length - REACH } else { 0 });
             profiles.resize(length + BLOCK, Profile::NONE);
         }
         let places = chars.gaps.iter().zip(&chars.classes);
-        self.open.set(kernel, places.map(|(&gap, class)| (gap == Gap::Free) | class.is_han()));
+        self.hits.set(kernel, places.map(|(&gap, class)| (gap == Gap::Free) | class.is_han()));
         self.blocks.clear();
-        let mut open = self.open.next(0);
+        let mut open = self.hits.next(0);
         for first in (0..length - REACH).step_by(BLOCK) {
             if open.is_some_and(|open| open + NEAR < first) {
-                open = self.open.next(first - NEAR);
+                open = self.hits.next(first - NEAR);
             }
             if open.is_some_and(|open| open <= first + BLOCK + NEAR) {
                 self.blocks.push(first as u32);
             } else {
-                self.pairs[first..length.min(first + BLOCK)].fill([0; 2]);
+                self.pairs[first..][..BLOCK].fill([0; 2]);
+                self.links[first + 1..][..BLOCK].fill(Link::default());
                 self.profiles
                     .iter_mut()
                     .for_each(|profiles| profiles[first + 1..][..BLOCK].fill(Profile::UNREAD));
@@ -239,15 +215,23 @@ impl CrfScores {
         self.ids.resize(length + 3 * BLOCK, 0);
         self.ids[length..].fill(0);
         if self.found.len() < length {
+            self.places.resize(length + 2 * BLOCK, 0);
             self.shapes.resize(length + BLOCK, 0);
-            self.growing.resize(length + BLOCK, [0; 2]);
+            self.growing.resize(length, [0; 2]);
             self.found.resize(length, (0, Profile::NONE));
+            self.found_rows.resize(length, [0; 3]);
         }
         for run in self.blocks.chunk_by(|left, right| left + BLOCK as u32 == *right) {
             let (start, end) = (run[0] as usize, run[run.len() - 1] as usize + BLOCK);
             let codes = &chars.codes[start..length.min(end + NEAR)];
             for (id, &code) in self.ids[start..].iter_mut().zip(codes) {
                 *id = trie.id(code);
+                prefetch(trie.singles, usize::from(*id));
+            }
+            let (ids, last) = (&mut self.ids[start..end + 2], trie.last_id());
+            ids.iter_mut().for_each(|id| *id = last.min(*id));
+            for (place, (&first, &second)) in self.places[start..].iter_mut().zip(ids.iter().zip(&ids[1..])) {
+                *place = base_place(first, second);
             }
             let shapes = &mut self.shapes[start..end.min(length - REACH)];
             let (classes, codes) =
@@ -255,6 +239,86 @@ impl CrfScores {
             for (shape, (classes, codes)) in shapes.iter_mut().zip(classes.windows(3).zip(codes.windows(3))) {
                 *shape =
                     features::shape_row([classes[0], classes[1], classes[2]], [codes[0], codes[1], codes[2]]);
+            }
+        }
+    }
+
+    /// Lists the pairs that may start a longer word, and gives their number.
+    #[inline(always)]
+    fn find_growing(&mut self, kernel: impl Kernel, trie: Trie) -> usize {
+        if self.blocks.is_empty() {
+            return 0;
+        }
+        let length = self.pairs.len() - REACH + 1;
+        let (links, thirds, growing) =
+            (&self.links[..length], &self.ids[2..][..length], &mut self.growing[..]);
+        self.hits.set(kernel, links.iter().zip(thirds).map(|(link, &third)| link.may_have(third)));
+        let mut count = 0;
+        self.hits.each(
+            #[inline(always)]
+            |start| {
+                growing[count] = [start as u32, links[start].base() + u32::from(thirds[start])];
+                prefetch(trie.nodes, growing[count][1] as usize);
+                count += 1;
+            },
+        );
+        count
+    }
+
+    /// Extends `count` words to this length. Gives how many may grow on, and how many are found to be words.
+    #[inline(always)]
+    fn grow(&mut self, trie: Trie, count: usize, length: usize) -> (usize, usize) {
+        let (growing, found) = (&mut self.growing[..count], &mut self.found[..count]);
+        let (lasts, nexts) =
+            (&self.ids[length - 1..][..self.pairs.len()], &self.ids[length..][..self.pairs.len()]);
+        let (mut longer, mut words) = (0, 0);
+        for index in 0..count {
+            let [start, slot] = growing[index];
+            let (node, next) =
+                (trie.node_or_other(slot).if_for(lasts[start as usize]), nexts[start as usize]);
+            found[words] = (start, node.profile);
+            words += usize::from(node.profile != Profile::NONE);
+            growing[longer] = [start, node.link.base() + u32::from(next)];
+            prefetch(trie.nodes, growing[longer][1] as usize);
+            longer += usize::from(node.link.may_have(next));
+        }
+        (longer, words)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Model, kernel::Portable};
+
+    #[test]
+    fn skipping_settled_text_changes_no_open_score_and_no_profile() {
+        let model = Model::embedded().unwrap();
+        let joint = model.joint().unwrap();
+        let trie = joint.dictionary.trie();
+        let mut reused = CrfScores::default();
+        for letters in (0..200).rev() {
+            let text = format!("{0}卡拉OK中华人民共和国{0}T恤{0}", &"error code ".repeat(20)[..letters]);
+            let (mut chars, mut whole) = (Chars::of(&text), CrfScores::default());
+            joint.crf.score(Portable, trie, &chars, &mut whole);
+            let is_near_han = |at: &usize| chars.classes[at - 1].is_han() || chars.classes[*at].is_han();
+            let open: Vec<_> = (1..chars.len()).filter(is_near_han).collect();
+            (0..chars.len()).filter(|at| !open.contains(at)).for_each(|at| chars.gaps[at] = Gap::Cut);
+            joint.crf.score(Portable, trie, &chars, &mut reused);
+            assert!(letters < 150 || reused.blocks.len() < whole.blocks.len());
+            assert!(
+                open.iter().all(|&at| reused.pairs[at - 1..=at] == whole.pairs[at - 1..=at]),
+                "{letters}"
+            );
+            for (start, length) in
+                chars.record(0).flat_map(|start| (1..=4).map(move |length| (start, length)))
+            {
+                let word = &chars.codes[start..start + length];
+                assert_eq!(
+                    reused.profile(trie, &chars, start, start + length),
+                    trie.profile(word),
+                    "{text} at {start}"
+                );
             }
         }
     }

@@ -57,6 +57,13 @@ pub(crate) fn family(second: u16) -> usize {
     })
 }
 
+/// Where a pair's base stands among the singles, counted in bases. This half of a look-up is vectorised.
+#[inline(always)]
+pub(crate) fn base_place(first: u16, second: u16) -> u32 {
+    const STRIDE: u32 = (size_of::<Single>() / size_of::<u32>()) as u32;
+    u32::from(first) * STRIDE + (STRIDE - FAMILIES as u32) + family(second) as u32
+}
+
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Pair {
@@ -117,12 +124,11 @@ impl Dictionary {
         if ids.len() != 1 {
             return Err(file.bad_section(IDS));
         }
-        Ok(Dictionary {
-            ids,
-            singles: file.table(SINGLES)?,
-            pairs: file.table(PAIRS)?,
-            nodes: file.table(NODES)?,
-        })
+        let singles: Table<Single> = file.table(SINGLES)?;
+        if singles.is_empty() {
+            return Err(file.bad_section(SINGLES));
+        }
+        Ok(Dictionary { ids, singles, pairs: file.table(PAIRS)?, nodes: file.table(NODES)? })
     }
 
     #[inline(always)]
@@ -143,6 +149,21 @@ pub(crate) struct Trie<'d> {
 const NO_NODE: Node = Node { id: 0, profile: Profile::NONE, link: Link(0) };
 static NO_SINGLE: Single = Single { weights: [0; 8], code: 0, profile: Profile::NONE, bases: [0; FAMILIES] };
 static NO_PAIR: Pair = Pair { weights: [0; 8], node: NO_NODE };
+
+/// Out of line, so that the test for it is one branch that is never mispredicted.
+#[cold]
+#[inline(never)]
+fn beyond_table<'d>() -> &'d Pair {
+    std::hint::black_box(&NO_PAIR)
+}
+
+impl Node {
+    /// As [`Pair::if_for`].
+    #[inline(always)]
+    pub(crate) fn if_for(self, id: u16) -> Node {
+        bytemuck::cast(std::hint::select_unpredictable(self.id == id, bytemuck::cast::<_, u64>(self), 0))
+    }
+}
 
 impl Pair {
     /// This entry if it is that of the pair which ends with `second`, and otherwise an empty one.
@@ -169,14 +190,31 @@ impl<'d> Trie<'d> {
         self.single(first).bases[family(second)].wrapping_add(second.into())
     }
 
+    /// The highest `id` that has an entry. Only a damaged file gives a higher one.
     #[inline(always)]
-    pub(crate) fn pair_or_other(self, slot: u32) -> &'d Pair {
-        self.pairs.get(slot as usize).unwrap_or(&NO_PAIR)
+    pub(crate) fn last_id(self) -> u16 {
+        u16::try_from(self.singles.len() - 1).unwrap_or(u16::MAX)
+    }
+
+    /// The same as [`Trie::pair_slot`], from the pair's [`base_place`]. The first `id` has an entry.
+    #[inline(always)]
+    pub(crate) fn pair_slot_at(self, place: u32, second: u16) -> u32 {
+        bytemuck::cast_slice::<_, u32>(self.singles)[place as usize].wrapping_add(second.into())
     }
 
     #[inline(always)]
-    pub(crate) fn node_at(self, slot: u32, id: u16) -> &'d Node {
-        let node = self.nodes.get(slot as usize).unwrap_or(&NO_PAIR.node);
+    pub(crate) fn pair_or_other(self, slot: u32) -> &'d Pair {
+        self.pairs.get(slot as usize).unwrap_or_else(beyond_table)
+    }
+
+    #[inline(always)]
+    pub(crate) fn node_or_other(self, slot: u32) -> &'d Node {
+        self.nodes.get(slot as usize).unwrap_or_else(|| &beyond_table().node)
+    }
+
+    #[inline(always)]
+    fn node_at(self, slot: u32, id: u16) -> &'d Node {
+        let node = self.node_or_other(slot);
         std::hint::select_unpredictable(node.id == id, node, &NO_PAIR.node)
     }
 

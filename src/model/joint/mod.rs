@@ -29,8 +29,9 @@ use crate::{
     text::{Chars, Gap},
 };
 
-/// The CRF is unsure of a gap whose margin is below this.
-const GATE: i16 = NAT;
+/// The CRF is unsure of a gap whose margin is below this. Twice as much is a tenth slower, and no better on
+/// the development sets.
+const GATE: i16 = NAT / 2;
 /// What the longer words of a domain list get beyond any lexicon's bonus.
 const DOMAIN_BONUS: i16 = 2 * NAT;
 /// A version 1 model keeps the gate that it was released with, and has no such bonus.
@@ -53,7 +54,7 @@ pub(crate) struct Joint {
 /// Space that is reused from batch to batch.
 #[derive(Default)]
 pub(super) struct JointScratch {
-    scores: CrfScores,
+    pub(super) scores: CrfScores,
     chain: Chain,
     marginals: Marginals,
     /// The gaps that the word search sees.

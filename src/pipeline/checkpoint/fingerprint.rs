@@ -109,6 +109,7 @@ fn segmenter_parts(config: &SegmenterConfig, segmenter: &Segmenter) -> Result<Pa
         ("rules", flag(config.no_rules) + &joined(config.disabled_rules.iter().map(|rule| rule.name()))),
         ("protected patterns", joined(&config.patterns)),
         ("search", flag(config.search)),
+        ("query", flag(config.query)),
         ("dropped kinds", joined(&config.dropped_kinds)),
         ("confidence", flag(config.confidence)),
         ("parts of speech", flag(config.pos)),

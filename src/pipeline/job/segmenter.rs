@@ -100,6 +100,8 @@ pub struct SegmenterConfig {
     pub emoticons: Vec<PathBuf>,
     /// Gives the tokens for a search index.
     pub search: bool,
+    /// Gives the tokens of queries for such an index.
+    pub query: bool,
     /// Files of words to leave out.
     pub stopwords: Vec<PathBuf>,
     /// Leaves tokens of these kinds out.
@@ -198,6 +200,7 @@ impl SegmenterConfig {
             .model(model)
             .rules(!self.no_rules)
             .search(self.search)
+            .query(self.query)
             .confidence(self.confidence);
         builder = self.standard.into_iter().fold(builder, |builder, standard| builder.standard(standard));
         builder = self.decoder.into_iter().fold(builder, |builder, decoder| builder.decoder(decoder));

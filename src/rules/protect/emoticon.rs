@@ -16,16 +16,26 @@ _(:з」∠)_ _(:3」∠)_ (╯°□°)╯︵┻━┻ (╯‵□′)╯︵┻�
 ";
 
 /// Faces are found by a hash of their first two codes, in a table of this size.
-const SLOTS: usize = 4096;
+const SLOTS: usize = 1 << 14;
 /// A prime above every ASCII code, so that few pairs of them share a slot.
 const SLOT_STEP: usize = 131;
 /// How far the `)` that makes `:(` a colon and a bracket is looked for, in characters.
 const LONGEST_REMARK: usize = 40;
 
+struct Face {
+    slot: usize,
+    text: &'static str,
+    length: usize,
+    /// Rules most faces out without a look at the text.
+    last: Code,
+}
+
 pub(super) struct Emoticons {
     /// By [`slot`], and longest first.
-    faces: Vec<(usize, &'static str)>,
-    used: [bool; SLOTS],
+    faces: Vec<Face>,
+    /// A bit for each slot that has a face, and for each 64 slots, the number of faces before them.
+    used: [u64; SLOTS / 64],
+    before: [u16; SLOTS / 64],
 }
 
 #[inline]
@@ -35,30 +45,37 @@ fn slot(first: Code, second: Code) -> usize {
 
 impl Emoticons {
     pub(super) fn built_in() -> Emoticons {
-        let with_slot = |face: &'static str| {
-            let mut codes = codes(face);
-            Some((slot(codes.next()?, codes.next()?), face))
+        let face = |text: &'static str| {
+            let codes: Vec<_> = codes(text).collect();
+            Some(Face {
+                slot: slot(codes[0], *codes.get(1)?),
+                text,
+                length: codes.len(),
+                last: *codes.last()?,
+            })
         };
-        let mut faces: Vec<_> = LISTED.split_whitespace().filter_map(with_slot).collect();
-        faces.sort_unstable_by_key(|&(slot, face)| (slot, Reverse(face.len())));
-        let mut used = [false; SLOTS];
-        faces.iter().for_each(|&(slot, _)| used[slot] = true);
-        Emoticons { faces, used }
+        let mut faces: Vec<_> = LISTED.split_whitespace().filter_map(face).collect();
+        faces.sort_unstable_by_key(|face| (face.slot, Reverse(face.length)));
+        let mut used = [0; SLOTS / 64];
+        faces.iter().for_each(|face| used[face.slot / 64] |= 1 << (face.slot % 64));
+        let before = std::array::from_fn(|word| faces.partition_point(|face| face.slot / 64 < word) as u16);
+        Emoticons { faces, used, before }
     }
 
     #[inline]
     pub(super) fn find(&self, ahead: &Lookahead) -> Option<Match> {
         let wanted = slot(ahead.code(0), ahead.code(1));
-        if !self.used[wanted] {
+        if self.used[wanted / 64] >> (wanted % 64) & 1 == 0 {
             return None;
         }
-        let faces = &self.faces[self.faces.partition_point(|&(slot, _)| slot < wanted)..];
-        let faces = faces.iter().take_while(|&&(slot, _)| slot == wanted);
-        let mut lengths =
-            faces.filter(|(_, face)| ahead.text().starts_with(face)).map(|(_, face)| face.chars().count());
-        lengths
-            .find(|&length| stands_alone(ahead, length))
-            .map(|length| Match::Whole(length, TokenKind::Emoticon))
+        let is_here = |face: &&Face| {
+            ahead.code(face.length - 1) == face.last
+                && ahead.text().starts_with(face.text)
+                && stands_alone(ahead, face.length)
+        };
+        let near = self.faces[self.before[wanted / 64].into()..].iter().skip_while(|face| face.slot < wanted);
+        let found = near.take_while(|face| face.slot == wanted).find(is_here)?;
+        Some(Match::Whole(found.length, TokenKind::Emoticon))
     }
 }
 

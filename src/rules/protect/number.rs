@@ -10,6 +10,13 @@ use crate::text::{Class, TokenKind};
 const GROUP: usize = 3;
 const LONGEST_EXPONENT: usize = 3;
 
+/// Digits before a Han character or white space, which no other rule need look at.
+#[inline]
+pub(super) fn plain(ahead: &Lookahead) -> Option<Match> {
+    let end = ahead.run(1, |at| ahead.class(at) == Class::Digit);
+    ahead.class(end).is_han_or_space().then_some(Match::Uncut(end))
+}
+
 #[inline]
 pub(super) fn find(ahead: &Lookahead) -> Option<Match> {
     let whole = ahead.digits(0, ANY)?;

@@ -34,7 +34,7 @@ pub(super) fn separate(chars: &Chars, marks: &mut Hits, gaps: &mut [Gap]) {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn run(ahead: &Lookahead) -> Option<Match> {
     let first = ahead.char(0);
     let is_emphatic = |sign| matches!(sign, '!' | '?');

@@ -103,15 +103,17 @@ impl Protection {
         if let Some(face) = first_of!(self.rules, Emoticon => self.emoticons.find(ahead)) {
             return Some(face);
         }
-        match ahead.class(0) {
-            Class::Letter => first_of!(self.rules, Identifier => identifier::plain_word(ahead))
-                .or_else(|| self.match_alphanumeric(ahead)),
-            Class::Digit | Class::Foreign => self.match_alphanumeric(ahead),
-            Class::Emoji => first_of!(self.rules, Grapheme => grapheme::find(ahead)),
-            _ => self.match_sign(ahead),
-        }
+        let plain = match ahead.class(0) {
+            Class::Letter => first_of!(self.rules, Identifier => identifier::plain_word(ahead)),
+            Class::Digit => first_of!(self.rules, Number => number::plain(ahead)),
+            Class::Foreign => None,
+            Class::Emoji => return first_of!(self.rules, Grapheme => grapheme::find(ahead)),
+            _ => return self.match_sign(ahead),
+        };
+        if plain.is_some() { plain } else { self.match_alphanumeric(ahead) }
     }
 
+    #[inline(always)]
     fn match_alphanumeric(&self, ahead: &Lookahead) -> Option<Match> {
         let run = ahead.run(0, |at| ahead.class(at).is_alphanumeric());
         // These forms all go on after a sign.
@@ -136,7 +138,10 @@ impl Protection {
             Identifier => identifier::find(ahead),
             Grapheme => grapheme::find(ahead),
         )?;
-        first_of!(self.rules, Unit => unit::extend(ahead, found.length())).or(Some(found))
+        match self.rules.has(Rule::Unit) && unit::may_go_on(ahead, found.length()) {
+            true => unit::extend(ahead, found.length()).or(Some(found)),
+            false => Some(found),
+        }
     }
 
     fn match_sign(&self, ahead: &Lookahead) -> Option<Match> {

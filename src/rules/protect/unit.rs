@@ -8,6 +8,7 @@ const PREFIXES: &str = "tgmkhdcμunp";
 const UNITS: &str = "m g l s h d t n j w u r min mol hz pa wh ah iu eq cal bit bps rad ft mi sv gy ev ω";
 /// Alone, these letters are more often names than units: A/B.
 const ONLY_WITH_PREFIX: &str = "a b v";
+const JOINTS: [char; 2] = ['/', '·'];
 const LONGEST_UNIT: usize = 4;
 
 fn is_raised_or_lowered(sign: char) -> bool {
@@ -20,13 +21,16 @@ fn is_unit(ahead: &Lookahead, start: usize, end: usize) -> bool {
         && (ahead.is_among(start..end, UNITS) || after_prefix(UNITS) || after_prefix(ONLY_WITH_PREFIX))
 }
 
-/// Lengthens the number or word in the first `length` characters.
+/// Whether the number or word in the first `length` characters may be the start of a unit.
 #[inline]
+pub(super) fn may_go_on(ahead: &Lookahead, length: usize) -> bool {
+    let next = ahead.char(length);
+    (JOINTS.contains(&next) || is_raised_or_lowered(next)) && ahead.is_spelling(length - 1)
+}
+
+/// Lengthens such a number or word.
 pub(super) fn extend(ahead: &Lookahead, length: usize) -> Option<Match> {
-    let is_joint = |at| matches!(ahead.char(at), '/' | '·');
-    if !(is_joint(length) || is_raised_or_lowered(ahead.char(length))) || !ahead.is_spelling(length - 1) {
-        return None;
-    }
+    let is_joint = |at| JOINTS.contains(&ahead.char(at));
     let is_letter = |at| ahead.is_spelling(at) && ahead.class(at) != Class::Digit;
     let part_end = |from| ahead.run(from, |at| ahead.is_spelling(at) || is_raised_or_lowered(ahead.char(at)));
     // The letters after a part's number, and before its exponent: `ml` of `100ml`, `m` of `m²`.

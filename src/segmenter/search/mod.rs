@@ -1,12 +1,13 @@
 //! The tokens for a search index. A query is cut without its context, so the index must hold whatever a part
 //! of the text would be cut into on its own.
 
-mod known;
 mod parts;
+mod query;
 mod readings;
 
 use std::ops::Range;
 
+pub(super) use self::readings::Readings;
 use super::{Segmenter, Work};
 use crate::{
     lexicon::{LONGEST_EVIDENCE, Lexicon},
@@ -17,7 +18,7 @@ impl Segmenter {
     /// The same segmenter for an index or for queries. Its identifier stays, so that both have one.
     #[cfg(any(feature = "sqlite", feature = "tantivy"))]
     pub(crate) fn with_search(&self, search: bool) -> Segmenter {
-        Segmenter { search, ..self.clone() }
+        Segmenter { search, query: self.query && !search, ..self.clone() }
     }
 
     /// With the model in memory of its own, where cutting is faster.
@@ -67,14 +68,18 @@ impl Segmenter {
 
     /// Whether these codes are a word, for callers without the text.
     pub(super) fn is_known_word(&self, codes: &[Code]) -> bool {
+        self.knows_codes(codes) == Some(true)
+    }
+
+    fn knows_codes(&self, codes: &[Code]) -> Option<bool> {
         if codes.len() > LONGEST_EVIDENCE {
-            return false;
+            return None;
         }
         let (mut bytes, mut length) = ([0; LONGEST_EVIDENCE * size_of::<char>()], 0);
         for folded in codes.iter().filter_map(|&code| char::from_u32(code.into())) {
             length += folded.encode_utf8(&mut bytes[length..]).len();
         }
-        self.knows(str::from_utf8(&bytes[..length]).unwrap_or_default(), codes) == Some(true)
+        self.knows(str::from_utf8(&bytes[..length]).unwrap_or_default(), codes)
     }
 
     /// Every known word of two Han characters or more in `text`, overlapping or not, as a range of characters.

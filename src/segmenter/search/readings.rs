@@ -3,61 +3,228 @@
 //! A span's doubt is the sum of the model's log odds against each decision that would have to change for it to
 //! be a token. The limits below are whole nats that give a recall of 99% on the papers of docs/search.md.
 
-use std::{hint::select_unpredictable, ops::Range};
+use std::ops::Range;
 
 use crate::{
-    Decoder, Segmenter, TokenKind,
+    Segmenter, TokenKind,
+    kernel::dispatch,
     lexicon::LONGEST_EVIDENCE,
-    model::crf::NAT,
+    model::{
+        crf::NAT,
+        dictionary::{Profile, Usage},
+    },
     segmenter::Work,
-    text::{Class, Gap, GapIndex, Position},
+    text::{Chars, Class, Gap, Hits, Position, WordHash},
 };
 
 /// By length from 1 on: any span with less doubt is a reading. Long guesses are seldom asked for, and swell an
 /// index's dictionary.
-const UNSURE: [i32; 4] = [3 * NAT as i32, 3 * NAT as i32, 2 * NAT as i32, 2 * NAT as i32];
+const UNSURE: [i16; SHORT] = [3 * NAT, 3 * NAT, 2 * NAT, 2 * NAT];
 /// A known word that ends inside another token is one up to this doubt. 和服 in 产品和服务 has more.
-const UNSURE_IF_KNOWN: i32 = 5 * NAT as i32;
+const UNSURE_IF_KNOWN: i16 = 5 * NAT;
 /// The longest term over several tokens, in characters.
-const LONGEST_TERM: usize = 8;
+pub(super) const LONGEST_TERM: usize = 8;
 
-/// The doubt in each decision at a gap.
+/// Any two characters may happen to spell a word.
+const SHORTEST_COMPOUND: usize = 3;
+/// Spans of up to so many characters are judged for a whole batch at once, with vectors.
+const SHORT: usize = 4;
+
+/// The readings of a batch. Every array has an element for each position.
+#[derive(Default)]
+pub(in crate::segmenter) struct Readings {
+    /// The doubt in a cut at each gap, and in none.
+    cut_doubts: Vec<i16>,
+    join_doubts: Vec<i16>,
+    /// Bit `n` is for a reading of `n + 1` characters.
+    lengths: Vec<u16>,
+    /// A token without any of these positions is its own only search token.
+    pub(in crate::segmenter) marked: Hits,
+    /// The profiles of a model without a dictionary.
+    unlisted: Vec<Profile>,
+}
+
+impl Readings {
+    pub(super) fn has(&self, word: Range<Position>) -> bool {
+        self.lengths[word.start] >> (word.len() - 1) & 1 != 0
+    }
+}
+
+const _: () = assert!(LONGEST_EVIDENCE <= u16::BITS as usize);
+
+/// What is known of a span, as it grows by a character at a time.
 #[derive(Clone, Copy)]
-struct Doubts {
-    cut: i32,
-    join: i32,
+struct Stretch {
+    /// The doubt in a cut at its start, and in none inside.
+    doubt: i16,
+    starts_token: bool,
+    is_han: bool,
+    is_parted: bool,
+    /// By a rule or a user word, at which a query is cut too.
+    must_part: bool,
+}
+
+/// The arrays from some position on.
+#[derive(Clone, Copy)]
+struct View<'a> {
+    cuts: &'a [bool],
+    gaps: &'a [Gap],
+    classes: &'a [Class],
+    cut_doubts: &'a [i16],
+    join_doubts: &'a [i16],
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    fn of(chars: &'a Chars, cuts: &'a [bool], [cut_doubts, join_doubts]: [&'a [i16]; 2]) -> View<'a> {
+        View { cuts, gaps: &chars.gaps, classes: &chars.classes, cut_doubts, join_doubts }
+    }
+
+    #[inline(always)]
+    fn shifted(self, by: usize, length: usize) -> View<'a> {
+        View {
+            cuts: &self.cuts[by..][..length],
+            gaps: &self.gaps[by..][..length],
+            classes: &self.classes[by..][..length],
+            cut_doubts: &self.cut_doubts[by..][..length],
+            join_doubts: &self.join_doubts[by..][..length],
+        }
+    }
+
+    #[inline(always)]
+    fn begin(self, at: Position) -> Stretch {
+        let (doubt, starts_token, is_han) = (self.cut_doubts[at], self.cuts[at], self.classes[at].is_han());
+        Stretch { doubt, starts_token, is_han, is_parted: false, must_part: false }
+    }
+
+    /// `stretch` with the character at `at`.
+    #[inline(always)]
+    fn extend(self, stretch: Stretch, at: Position) -> Stretch {
+        Stretch {
+            doubt: stretch.doubt + self.join_doubts[at],
+            is_han: stretch.is_han & self.classes[at].is_han(),
+            is_parted: stretch.is_parted | self.cuts[at],
+            must_part: stretch.must_part | (self.cuts[at] & (self.gaps[at] == Gap::Cut)),
+            ..stretch
+        }
+    }
+
+    /// Whether `stretch`, which ends before `at`, is a reading and no token.
+    #[inline(always)]
+    fn is_reading(
+        self,
+        stretch: Stretch,
+        at: Position,
+        length: usize,
+        is_listed: bool,
+        profile: Profile,
+    ) -> bool {
+        let (doubt, has_edges) = (stretch.doubt + self.cut_doubts[at], stretch.starts_token & self.cuts[at]);
+        let is_guess = doubt < UNSURE.get(length - 1).copied().unwrap_or(0);
+        // A query may be joined into a compound, wherever the text has it. A word of the corpus is no compound.
+        let is_compound = (length >= SHORTEST_COMPOUND) & !profile.is_corpus_word();
+        let is_term = (has_edges | is_compound) & !stretch.must_part & (length <= LONGEST_TERM);
+        let fits = !stretch.is_parted | is_term | (!is_bound(profile) & (doubt < UNSURE_IF_KNOWN));
+        stretch.is_han & (stretch.is_parted | !has_edges) & (is_guess | (is_listed & fits))
+    }
+
+    /// The same for one listed word.
+    fn takes(self, word: Range<Position>, profile: Profile) -> bool {
+        let stretch =
+            (word.start + 1..word.end).fold(self.begin(word.start), |so_far, at| self.extend(so_far, at));
+        self.is_reading(stretch, word.end, word.len(), true, profile)
+    }
+}
+
+/// Whether the model's corpus has it often, and never as a word: the 理工 of 理工大学.
+#[inline(always)]
+fn is_bound(profile: Profile) -> bool {
+    profile.usage_number() == Usage::Substring as u8
+}
+
+/// Sets `lengths` by the short spans, but for the last positions, which are pads.
+#[inline(always)]
+fn judge_short(view: View, profiles: [&[Profile]; SHORT - 1], lengths: &mut [u16]) {
+    let count = lengths.len().saturating_sub(SHORT);
+    let (lengths, pads) = lengths.split_at_mut(count);
+    pads.fill(0);
+    let Some(last) = (count > 0).then(|| view.shifted(SHORT, count)) else { return };
+    let views = [
+        view.shifted(0, count),
+        view.shifted(1, count),
+        view.shifted(2, count),
+        view.shifted(3, count),
+        last,
+    ];
+    let profiles = [&profiles[0][..count], &profiles[1][..count], &profiles[2][..count]];
+    for at in 0..count {
+        let mut stretch = views[0].begin(at);
+        let mut bits = u16::from(views[1].is_reading(stretch, at, 1, false, Profile::NONE));
+        for length in 2..SHORT + 1 {
+            let profile = profiles[length - 2][at];
+            stretch = views[length - 1].extend(stretch, at);
+            let is_reading = views[length].is_reading(stretch, at, length, profile != Profile::NONE, profile);
+            bits |= u16::from(is_reading) << (length - 1);
+        }
+        lengths[at] = bits;
+    }
 }
 
 impl Segmenter {
-    #[inline(always)]
-    fn doubts(&self, work: &Work, gap: GapIndex) -> Doubts {
-        let is_cut = work.decoding.cuts.get(gap).copied().unwrap_or(true);
-        let has_margins = !matches!(self.decoder, Decoder::Generative | Decoder::Latent);
-        let is_open = has_margins & (work.chars.gaps.get(gap) == Some(&Gap::Free));
-        // Where the CRF was overruled, as inside a name, its own reading is in no doubt.
-        let margin = i32::from(work.decoding.margin(gap));
-        let support = select_unpredictable(is_cut, margin, -margin).max(0);
-        let against = select_unpredictable(is_open, support, UNSURE_IF_KNOWN);
-        Doubts {
-            cut: select_unpredictable(is_cut, 0, against),
-            join: select_unpredictable(is_cut, against, 0),
-        }
+    /// After repair: finds the short readings, and those that the model's dictionary has.
+    pub(in crate::segmenter) fn find_readings(&self, work: &mut Work) {
+        let Work { chars, claims, decoding, readings, .. } = work;
+        let Readings { cut_doubts, join_doubts, lengths, marked, unlisted } = readings;
+        let (cuts, count, scores) = (&decoding.cuts[..], chars.len(), decoding.scores());
+        cut_doubts.resize(count, 0);
+        join_doubts.resize(count, 0);
+        lengths.resize(count, 0);
+        let (profiles, long_words) = if self.model.joint().is_some() {
+            ([1, 2, 3].map(|shorter| &scores.profiles[shorter][..]), &scores.long_words[..])
+        } else {
+            unlisted.resize(count, Profile::NONE);
+            ([&unlisted[..]; SHORT - 1], &[][..])
+        };
+        dispatch!(|kernel| {
+            let doubts = cut_doubts.iter_mut().zip(join_doubts.iter_mut()).zip(cuts);
+            let share = |((cut, join), &is_cut): ((&mut i16, &mut i16), &bool), against| {
+                (*cut, *join) = if is_cut { (0, against) } else { (against, 0) };
+            };
+            if self.decoder.uses_dictionary() {
+                for ((doubts, &margin), &gap) in doubts.zip(decoding.margins()).zip(&chars.gaps) {
+                    // Where the CRF was overruled, as inside a name, its own reading is in no doubt.
+                    let support =
+                        if *doubts.1 { margin } else { margin.wrapping_neg() }.clamp(0, UNSURE_IF_KNOWN);
+                    share(doubts, if gap == Gap::Free { support } else { UNSURE_IF_KNOWN });
+                }
+            } else {
+                doubts.for_each(|doubts| share(doubts, UNSURE_IF_KNOWN));
+            }
+            let view = View::of(chars, cuts, [cut_doubts, join_doubts]);
+            judge_short(view, profiles, lengths);
+            for &(start, length, profile) in long_words {
+                let word = start as usize..start as usize + usize::from(length);
+                lengths[word.start] |=
+                    u16::from(word.end < count && view.takes(word.clone(), profile)) << (length - 1);
+            }
+            let asks_others = self.asks_beyond_dictionary();
+            let places =
+                lengths.iter().zip(&chars.classes).zip(&claims.kinds).zip(cuts.iter().zip(&cuts[1..]));
+            marked.set(
+                kernel,
+                places.map(|(((&lengths, class), &kind), (&before, &after))| {
+                    let has_parts = !class.is_han() & !(before & after);
+                    (lengths != 0) | has_parts | kind.is_some() | asks_others
+                }),
+            );
+        });
     }
 
-    /// The lengths, as bits, of the spans at `start` that are in little doubt. Nothing here can be mispredicted.
-    #[inline(always)]
-    fn guesses(&self, work: &Work, start: Position) -> u32 {
-        let (mut so_far, mut is_han, mut lengths) = (self.doubts(work, start).cut, true, 0);
-        for (index, limit) in UNSURE.into_iter().enumerate() {
-            let at_end = self.doubts(work, start + index + 1);
-            is_han &= work.chars.classes.get(start + index).copied().is_some_and(Class::is_han);
-            lengths |= u32::from(is_han & (so_far + at_end.cut < limit)) << (index + 1);
-            so_far += at_end.join;
-        }
-        lengths
+    fn asks_beyond_dictionary(&self) -> bool {
+        self.model.joint().is_none() || !self.lexicons.is_empty()
     }
 
-    /// Appends the readings that start at the Han character `start`, other than `token`, which holds it.
+    /// Appends the readings that start at the Han character `start`, which `token` holds.
     #[inline(always)]
     pub(super) fn readings_from(
         &self,
@@ -67,36 +234,36 @@ impl Segmenter {
         token: &Range<Position>,
         found: &mut Vec<Range<Position>>,
     ) {
-        let (chars, cuts) = (&work.chars, &work.decoding.cuts);
-        let known =
-            self.known_at(text, chars, start, (token.end - start).clamp(LONGEST_TERM, LONGEST_EVIDENCE));
-        let guesses = self.guesses(work, start);
-        let own = u32::from(start == token.start) << token.len().min(LONGEST_EVIDENCE + 1);
-        let mut lengths = (guesses | known.listed) & !own;
+        let Work { chars, readings, .. } = work;
+        let mut lengths = readings.lengths[start];
         while lengths != 0 {
-            let length = lengths.trailing_zeros() as usize;
+            found.push(start..start + 1 + lengths.trailing_zeros() as usize);
             lengths &= lengths - 1;
-            let (end, has) = (start + length, |set: u32| set >> length & 1 != 0);
-            let is_term = || cuts[start] && cuts[end] && length <= LONGEST_TERM;
-            let is_likely = || {
-                let inside: i32 = (start + 1..end).map(|gap| self.doubts(work, gap).join).sum();
-                self.doubts(work, start).cut + inside + self.doubts(work, end).cut < UNSURE_IF_KNOWN
-            };
-            // A query is cut at the edges of user words too.
-            let is_free = || !chars.gaps[token.end..end].contains(&Gap::Cut);
-            let is_reading = has(guesses)
-                || end <= token.end
-                || (is_term() && is_free())
-                || (!has(known.bound) && is_likely());
-            if is_reading && chars.classes[start..end].iter().all(|class| class.is_han()) {
-                found.push(start..end);
+        }
+        let words = |longest: usize| {
+            let run = chars.classes[start..].iter().take(longest).take_while(|class| class.is_han());
+            (start + 2..=start + run.count()).map(|end| start..end)
+        };
+        if self.asks_beyond_dictionary() {
+            let view = View::of(chars, &work.decoding.cuts, [&readings.cut_doubts, &readings.join_doubts]);
+            let (joint, mut hash) = (self.model.joint(), WordHash::of([chars.codes[start]]));
+            for word in words((token.end - start).clamp(LONGEST_TERM, LONGEST_EVIDENCE)) {
+                hash = hash.then(chars.codes[word.end - 1]);
+                let is_listed = self.lexicons.iter().any(|lexicon| lexicon.contains(hash))
+                    || (joint.is_none() && self.model.saw_word(chars.slice(text, word.clone())));
+                let profile = || {
+                    joint.map_or(Profile::NONE, |joint| {
+                        joint.dictionary.trie().profile(&chars.codes[word.clone()])
+                    })
+                };
+                found.extend((is_listed && view.takes(word.clone(), profile())).then_some(word));
             }
         }
         // A user word that is no token has lost to another, and starts inside that one.
         if work.claims.kinds[start] == Some(TokenKind::User) {
-            let run = chars.classes[start..].iter().take(LONGEST_EVIDENCE).take_while(|class| class.is_han());
-            let words = (start + 2..=start + run.count()).map(|end| start..end);
-            found.extend(words.filter(|word| self.protection.user_words.has(text, chars, word.clone())));
+            found.extend(
+                words(LONGEST_EVIDENCE).filter(|word| self.user_words().has(text, chars, word.clone())),
+            );
         }
     }
 }

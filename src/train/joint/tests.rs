@@ -28,7 +28,7 @@ fn the_compiled_crf_gives_the_trainers_probabilities() {
     let (draft, model) = trained();
     for sentence in corpus() {
         let (chars, mut decoding) = (Chars::of(&sentence.text), Default::default());
-        model.features(crate::Decoder::Crf, &chars, &mut decoding);
+        model.features(&chars, &mut decoding);
         model.decode(crate::Decoder::Crf, &chars, &[], true, &mut decoding);
         let examples = Examples::unlabelled(chars.clone(), &draft.words);
         let mut trainer = crf::CrfTrainer::new(&draft, &examples, TrainingPlan::CLOSED.crf, 1);
