@@ -4,12 +4,10 @@ use std::{arch::x86_64::*, mem::MaybeUninit};
 
 use bytemuck::cast;
 
-use super::{Avx2, CHARACTERS, Characters, Joining, Kernel};
-
-/// The bytes of a vector.
-const LINE: usize = 64;
-/// As signed bytes, all that continue a character are at most this.
-const LAST_CONTINUATION: i8 = 0xBF_u8 as i8;
+use super::{
+    Avx2, CHARACTERS, Characters, Joining, Kernel,
+    avx2::{JoinedLine, LAST_CONTINUATION, LINE},
+};
 
 /// Proof that the processor has what [`Avx2`] needs, and AVX-512 F, BW, DQ, VL, VBMI and VBMI2.
 #[derive(Clone, Copy, Debug)]
@@ -37,25 +35,11 @@ impl Avx512 {
         unsafe { enabled(self, work) }
     }
 
-    /// The lowest `count` bits, or all.
-    #[inline(always)]
-    fn lowest(self, count: usize) -> u64 {
-        // SAFETY: `self` proves BMI2; no memory is touched.
-        unsafe { _bzhi_u64(u64::MAX, count.min(LINE) as u32) }
-    }
-
-    /// Deals the low bits of `bits` out to the set bits of `places`.
-    #[inline(always)]
-    fn deposit(self, bits: u64, places: u64) -> u64 {
-        // SAFETY: `self` proves BMI2; no memory is touched.
-        unsafe { _pdep_u64(bits, places) }
-    }
-
     /// The start of `bytes`, with zeros after their end.
     #[inline(always)]
     fn line(self, bytes: &[u8]) -> __m512i {
         // SAFETY: `self` proves AVX-512, and the mask keeps the read inside `bytes`.
-        unsafe { _mm512_maskz_loadu_epi8(self.lowest(bytes.len()), bytes.as_ptr().cast()) }
+        unsafe { _mm512_maskz_loadu_epi8(self.0.lowest(bytes.len()), bytes.as_ptr().cast()) }
     }
 
     /// The same, for bytes that are seldom fewer than a vector's.
@@ -93,30 +77,27 @@ impl Avx512 {
 
     /// Gives each byte `LANES` lanes, itself and then the separator, and packs those that are wanted.
     #[inline(always)]
-    fn join_in_lanes<const LANES: usize>(self, joining: Joining, out: &mut Vec<u8>) -> bool {
-        let Joining { mut text, length: mut left, mut cuts, mut codes, separator } = joining;
+    fn join_in_lanes<const LANES: usize>(self, mut joining: Joining, out: &mut Vec<u8>) -> bool {
+        let separator = joining.separator;
         // Every byte may fill all its lanes, and each half or quarter of the last line is written whole.
-        out.reserve(LANES * (left + LINE) + LINE);
+        out.reserve(LANES * (joining.length + LINE) + LINE);
         let (room, mut written) = (out.spare_capacity_mut(), 0);
         let own_lanes = u64::MAX / ((1 << LANES) - 1);
-        let separator_lanes = self.lowest(separator.len()) << 1;
+        let separator_lanes = self.0.lowest(separator.len()) << 1;
         let sources: __m512i = cast(const { quotients(LANES) });
         let lane = |at: usize| separator.get((at % LANES).wrapping_sub(1)).copied().unwrap_or(0);
         let separators: __m512i = cast([u32::from_le_bytes([lane(0), lane(1), lane(2), lane(3)]); LINE / 4]);
         let mut spaces_kept = 0;
-        while left > 0 {
-            let line = self.full_line(text);
-            let starts = self.starts(line);
-            let length = ((starts | 1).ilog2() as usize).max(1).min(left);
-            let inside = self.lowest(length);
-            let (firsts, lasts) = (starts & inside, starts >> 1 & inside);
-            let (is_cut, is_space) = (self.bits(bytemuck::cast_slice(cuts)), self.zeros(codes));
-            let (dropped, parted) = (is_cut & is_space, self.deposit(is_cut & !is_space, lasts));
-            let kept = inside & !((self.deposit(dropped, lasts) << 1) - self.deposit(dropped, firsts));
-            spaces_kept |= self.deposit(is_space & !is_cut, firsts);
+        while joining.length > 0 {
+            let line = self.full_line(joining.text);
+            let (is_cut, is_space) =
+                (self.bits(bytemuck::cast_slice(joining.cuts)), self.zeros(joining.codes));
+            let JoinedLine { kept, parted, spaces } =
+                self.0.take_line(&mut joining, self.starts(line), is_cut, is_space);
+            spaces_kept |= spaces;
             for first in (0..LINE).step_by(LINE / LANES) {
-                let wanted = self.deposit(kept >> first, own_lanes)
-                    | (self.deposit(parted >> first, own_lanes) * separator_lanes);
+                let wanted = self.0.deposit(kept >> first, own_lanes)
+                    | (self.0.deposit(parted >> first, own_lanes) * separator_lanes);
                 // SAFETY: `self` proves AVX-512; no memory is touched.
                 let packed: [u8; LINE] = cast(unsafe {
                     let sources = _mm512_add_epi8(sources, _mm512_set1_epi8(first as i8));
@@ -126,9 +107,6 @@ impl Avx512 {
                 room[written..][..LINE].copy_from_slice(&packed.map(MaybeUninit::new));
                 written += wanted.count_ones() as usize;
             }
-            let characters = firsts.count_ones() as usize;
-            (text, cuts, codes) = (&text[length..], &cuts[characters..], &codes[characters..]);
-            left -= length;
         }
         // SAFETY: each write above started at the end of those before, and `written` grew by no more than it.
         unsafe { out.set_len(out.len() + written) };
@@ -226,8 +204,8 @@ impl Kernel for Avx512 {
     fn characters(self, text: &[u8], most: usize, table: &[u32; 0x10000]) -> Option<Characters> {
         let line = self.full_line(text);
         let starts = self.starts(line);
-        let length = (self.deposit(1 << CHARACTERS, starts).trailing_zeros() as usize).min(most);
-        let count = (starts & self.lowest(length)).count_ones() as usize;
+        let length = (self.0.deposit(1 << CHARACTERS, starts).trailing_zeros() as usize).min(most);
+        let count = (starts & self.0.lowest(length)).count_ones() as usize;
         // SAFETY: `self` proves AVX-512. Every point is masked to 16 bits, so the gather stays inside `table`.
         unsafe {
             let all = |value: u32| _mm512_set1_epi32(value as i32);
@@ -247,7 +225,7 @@ impl Kernel for Avx512 {
             Some(Characters {
                 entries: cast(entries),
                 starts: cast(_mm512_srli_epi32::<24>(fourfold)),
-                beyond_table: _mm512_cmpge_epu32_mask(first, all(0xF0)) & self.lowest(count) as u16,
+                beyond_table: _mm512_cmpge_epu32_mask(first, all(0xF0)) & self.0.lowest(count) as u16,
                 count,
                 length,
             })

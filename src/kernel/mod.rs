@@ -40,7 +40,7 @@ pub(crate) struct Characters {
 pub(crate) struct Joining<'a> {
     pub(crate) text: &'a [u8],
     /// In bytes.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX-512 reads it"))]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only the x86-64 kernels read it"))]
     pub(crate) length: usize,
     /// For each character, whether there is a cut after it.
     pub(crate) cuts: &'a [bool],

@@ -120,7 +120,7 @@ impl Chars {
             let Some(Characters { entries, starts, mut beyond_table, count, length }) =
                 kernel.characters(rest, left, Folding::CURRENT.plane().entries())
             else {
-                return self.fill_one_by_one(first, text, record, Folding::CURRENT);
+                return next - first + self.fill_one_by_one(next, text, at..record.end, Folding::CURRENT);
             };
             let offsets = &mut self.offsets[next..][..CHARACTERS];
             let (codes, classes) =

@@ -29,9 +29,9 @@ use crate::{
     text::{Chars, Gap},
 };
 
-/// The CRF is unsure of a gap whose margin is below this. Twice as much is a tenth slower, and no better on
+/// The CRF is unsure of a gap whose margin is below this. Half as much is a twentieth faster, and loses names on
 /// the development sets.
-const GATE: i16 = NAT / 2;
+const GATE: i16 = NAT;
 /// What the longer words of a domain list get beyond any lexicon's bonus.
 const DOMAIN_BONUS: i16 = 2 * NAT;
 /// A version 1 model keeps the gate that it was released with, and has no such bonus.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::text::{Gap, GapIndex, Position};
 
-/// A window with more open gaps than this is no language (one character repeated, say), and a search
+/// A window with more open gaps than this is not real text (one character repeated, say), and a search
 /// there would be slow for no gain.
 pub(super) const MOST_OPEN: usize = 24;
 

@@ -39,7 +39,7 @@ const SURELY_TWO_WORDS: i16 = 2 * NAT;
 /// Title marks outweigh the rest.
 const TITLE: i32 = 20 * NAT as i32;
 /// A run with lower log odds by the sieve is dropped. Lower limits find no more names in the development sets.
-const LEAST_SIEVED: i32 = -2 * NAT as i32;
+const LEAST_SIEVED: i32 = -3 * NAT as i32;
 /// The weights of so many runs are fetched at once.
 const GROUP: usize = 8;
 /// After a name or a word that no dictionary has, these make a name: 北京大学, 星展银行.
