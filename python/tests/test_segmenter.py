@@ -33,6 +33,15 @@ def test_offsets_slice_the_string(search):
     assert ("图书馆", 4, 7, "word") in tokens and ("a@b.cn", 8, 14, "email") in tokens
 
 
+def test_a_query_keeps_a_term_that_the_index_holds():
+    queries = pickle.loads(pickle.dumps(qieci.Segmenter(query=True)))
+    assert qieci.cut("数据中心") == ["数据", "中心"]
+    assert queries.cut("数据中心") == ["数据中心"]
+    assert "数据中心" in qieci.Segmenter(search=True).cut("新建的数据中心")
+    with pytest.raises(ValueError, match="query"):
+        qieci.Segmenter(search=True, query=True)
+
+
 def test_a_pickle_keeps_words_and_lexicon(word_files):
     user_dict, lexicon = word_files
     made = qieci.Segmenter(lexicon=[lexicon], user_words=["Open Day", ("办公", "室")], user_dict=user_dict)
