@@ -11,6 +11,7 @@ from vocabulary import HAN, LONGEST_NAME, Vocabulary, fold
 # The teacher's share of the mixed log odds.
 TEACHER_SHARE = 0.7
 # Added to them. Both learnt from a newspaper, and part too much of what is new to them.
+# Twice as much gains next to nothing under `general`, and costs 0.15 on held-out news.
 BIAS = -0.5
 # What the word perceptron's choice adds to the CRF's log odds.
 DECODER_ODDS = 0.5

@@ -21,11 +21,11 @@ OPINIONS = WORK / "opinions.jsonl"
 CLAUSE = re.compile(r"\S{9,40}?[，。！？；…]+|\S{6,50}")
 LEAST_HAN_SHARE = 0.7
 # Our model is unsure of a gap whose log odds are within this of 0.
-UNSURE = 1.5
+UNSURE = 2.0
 # A clause is worth the teacher's time with a new doubt in so many characters.
 CHARACTERS_PER_DOUBT = 20
 # Clauses of one file.
-MOST_JUDGED = 110_000
+MOST_JUDGED = 300_000
 BATCH_CHARACTERS, CLAUSES_IN_ROUND = 1200, 2000
 
 

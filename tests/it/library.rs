@@ -96,7 +96,7 @@ fn every_decoder_of_the_embedded_model_resolves_known_ambiguities() {
 fn a_lexicon_is_evidence_and_no_command() {
     let with = |words: &[&str]| Segmenter::builder().lexicon(Lexicon::from_words(words).unwrap());
     assert_eq!(cut_by(with(&["们在"]), "我们在学习"), "我们|在|学习");
-    let (text, word) = ("服用泊沙康唑", "泊沙康唑");
+    let (text, word) = ("服用替加环素", "替加环素");
     assert!(!cut_by(Segmenter::builder(), text).contains(word));
     assert!(cut_by(with(&[word]), text).contains(word));
 }

@@ -30,8 +30,8 @@ fn a_lexicon_may_be_written_over_and_sighup_reloads() {
     server.job.logged("reloaded");
     scratch.write("words.lex", b"\x89QCLEX\0\n");
     server.job.logged("the lexicon is damaged");
-    let has_word = || server.ask("POST /cut", "服用泊沙康唑").1.contains("泊沙康唑");
+    let has_word = || server.ask("POST /cut", "服用替加环素").1.contains("替加环素");
     assert!(!has_word());
-    scratch.qieci("lexicon build - -o words.lex", "泊沙康唑\n");
+    scratch.qieci("lexicon build - -o words.lex", "替加环素\n");
     wait_until("the new lexicon", has_word);
 }

@@ -93,7 +93,7 @@ fn joining_keeps_every_character_of_any_text() {
 
 #[test]
 fn a_domain_list_counts_for_more_than_a_huge_one() {
-    let terms = ["心脏手术", "泊沙康唑", "和尚"].map(String::from);
+    let terms = ["心脏手术", "替加环素", "和尚"].map(String::from);
     let filler = (0..100_000).map(|number| format!("{number}"));
     let (small, huge) =
         (Lexicon::from_words(&terms).unwrap(), Lexicon::from_words(filler.chain(terms)).unwrap());
@@ -102,7 +102,7 @@ fn a_domain_list_counts_for_more_than_a_huge_one() {
     assert_eq!(cut(Standard::Pku, &small, "他做了心脏手术"), "他|做|了|心脏|手术");
     assert_eq!(cut(Standard::General, &huge, "他做了心脏手术"), "他|做|了|心脏|手术");
     for lexicon in [&small, &huge] {
-        assert_eq!(cut(Standard::Pku, lexicon, "服用泊沙康唑"), "服用|泊沙康唑");
+        assert_eq!(cut(Standard::Pku, lexicon, "服用替加环素"), "服用|替加环素");
         assert_eq!(cut(Standard::General, lexicon, "结婚的和尚未结婚的"), "结婚|的|和|尚未|结婚|的");
     }
 }
