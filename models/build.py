@@ -15,7 +15,7 @@ from corpus import Labelled
 from sources import WORK
 
 ROOT = WORK.parent.parent
-# As much as the teacher reads in half an hour on one core.
+# As much as the teacher reads in twenty minutes on one core.
 TAUGHT_CHARACTERS = 2_400_000
 SHORTEST_CLAUSE = 8
 # The weights for names learn from so many copies of the text, each with other names in it.
