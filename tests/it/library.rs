@@ -81,6 +81,7 @@ fn a_grown_buffer_allocates_nothing() {
 fn every_decoder_of_the_embedded_model_resolves_known_ambiguities() {
     for builder in builders().into_iter().take(5) {
         assert_eq!(cut_by(builder.clone(), "他说的确实有道理"), "他|说|的|确实|有|道理", "{builder:?}");
+        assert_eq!(cut_by(builder.clone(), "他说的确实在理"), "他|说|的|确实|在理", "{builder:?}");
         assert_eq!(cut_by(builder, "结婚的和尚未结婚的"), "结婚|的|和|尚未|结婚|的");
     }
     // The perceptron alone gives 研究生|命.
