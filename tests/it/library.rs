@@ -82,14 +82,8 @@ fn every_decoder_of_the_embedded_model_resolves_known_ambiguities() {
     for builder in builders().into_iter().take(5) {
         assert_eq!(cut_by(builder.clone(), "他说的确实有道理"), "他|说|的|确实|有|道理", "{builder:?}");
         assert_eq!(cut_by(builder.clone(), "他说的确实在理"), "他|说|的|确实|在理", "{builder:?}");
+        assert_eq!(cut_by(builder.clone(), "我们研究生命的起源"), "我们|研究|生命|的|起源", "{builder:?}");
         assert_eq!(cut_by(builder, "结婚的和尚未结婚的"), "结婚|的|和|尚未|结婚|的");
-    }
-    // The perceptron alone gives 研究生|命.
-    for decoder in [Decoder::Crf, Decoder::Joint, Decoder::Dual, Decoder::DualGated] {
-        assert_eq!(
-            cut_by(Segmenter::builder().decoder(decoder), "我们研究生命的起源"),
-            "我们|研究|生命|的|起源"
-        );
     }
 }
 
