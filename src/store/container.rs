@@ -130,11 +130,11 @@ impl Container {
         self.header.checksum
     }
 
-    /// The whole file.
     pub(crate) fn is_paged(&self) -> bool {
         self.memory.is_paged()
     }
 
+    /// The whole file.
     pub(crate) fn bytes(&self) -> &[u8] {
         &self.memory
     }
