@@ -14,7 +14,7 @@ use super::{
 use crate::{
     kernel::dispatch,
     lexicon::Lexicon,
-    text::{Chars, Gap, Position, WordHash},
+    text::{Chars, Class, Gap, Position, WordHash},
 };
 
 /// The log odds that a joined term counts as.
@@ -53,6 +53,31 @@ impl Makeup {
     }
 }
 
+/// [`flag_scraps`] looks so many gaps ahead.
+const SCRAP_REACH: usize = 3;
+
+/// Flags the Han tokens that are unknown words, or single characters before one, or two bound characters.
+#[inline(always)]
+fn flag_scraps(cuts: &[bool], classes: &[Class], profiles: &Profiles, flags: &mut [u8]) {
+    let count = flags.len();
+    let cuts = [&cuts[..count], &cuts[1..][..count], &cuts[2..][..count], &cuts[3..][..count]];
+    let [singles, pairs, threes, _] = profiles;
+    let here = [&singles[..count], &pairs[..count], &threes[..count]];
+    let next = [&singles[1..][..count], &pairs[1..][..count], &threes[1..][..count]];
+    let classes = &classes[..count];
+    for at in 0..count {
+        let is_unknown = |ends_after_two: bool, pair: Profile, three: Profile| {
+            (ends_after_two & (pair == Profile::NONE)) | (!ends_after_two & (three == Profile::NONE))
+        };
+        let [starts, is_single, third, fourth] = [cuts[0][at], cuts[1][at], cuts[2][at], cuts[3][at]];
+        let first_is_unknown = !is_single & is_unknown(third, here[1][at], here[2][at]);
+        let second_is_unknown = !third & is_unknown(fourth, next[1][at], next[2][at]);
+        let are_bound = third & here[0][at].is_seldom_a_word() & next[0][at].is_seldom_a_word();
+        let has_scraps = first_is_unknown | (is_single & (second_is_unknown | are_bound));
+        flags[at] = u8::from(starts & classes[at].is_han() & has_scraps);
+    }
+}
+
 /// Leftmost-longest.
 pub(super) fn join(lexicons: &[Lexicon], general: bool, chars: &Chars, decoding: &mut Decoding) {
     let mut starts = std::mem::take(&mut decoding.starts);
@@ -62,22 +87,11 @@ pub(super) fn join(lexicons: &[Lexicon], general: bool, chars: &Chars, decoding:
             .set(kernel, cuts.iter().zip(&chars.classes).map(|(&cut, class)| cut & class.is_han())));
     } else {
         // Only around scraps, since each look-up in a huge list misses the cache.
-        let length = cuts.len() - 3;
-        let cuts = [&cuts[..length], &cuts[1..][..length], &cuts[2..][..length], &cuts[3..][..length]];
-        let [singles, pairs, threes] =
-            [0, 1, 2].map(|shorter| [&profiles[shorter][..length], &profiles[shorter][1..][..length]]);
-        let classes = &chars.classes[..length];
-        dispatch!(|kernel| starts.set(
+        dispatch!(|kernel| starts.set_by(
             kernel,
-            (0..length).map(|at| {
-                let (cut, lacks) = (|by: usize| cuts[by][at], |words: &[Profile]| words[at] == Profile::NONE);
-                let is_unknown = |by: usize| {
-                    !cut(by + 1) & ((cut(by + 2) & lacks(pairs[by])) | (!cut(by + 2) & lacks(threes[by])))
-                };
-                let are_bound =
-                    cut(2) & singles[0][at].is_seldom_a_word() & singles[1][at].is_seldom_a_word();
-                cut(0) & classes[at].is_han() & (is_unknown(0) | (cut(1) & (is_unknown(1) | are_bound)))
-            })
+            cuts.len() - SCRAP_REACH,
+            #[inline(always)]
+            |flags| flag_scraps(cuts, &chars.classes, profiles, flags)
         ));
     }
     starts.walk(|start| match longest_term(lexicons, general, chars, decoding, start) {

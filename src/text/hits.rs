@@ -17,6 +17,19 @@ impl Hits {
     #[inline(always)]
     pub(crate) fn set(&mut self, kernel: impl Kernel, flags: impl ExactSizeIterator<Item = bool>) {
         self.flags_of(flags);
+        self.pack(kernel);
+    }
+
+    /// The same, by a function that writes 0 or 1 for each position. A loop over many arrays is vectorised only so.
+    #[inline(always)]
+    pub(crate) fn set_by(&mut self, kernel: impl Kernel, positions: usize, write: impl FnOnce(&mut [u8])) {
+        self.flags.resize(positions, 0);
+        write(&mut self.flags);
+        self.pack(kernel);
+    }
+
+    #[inline(always)]
+    fn pack(&mut self, kernel: impl Kernel) {
         self.bits.resize(self.flags.len().div_ceil(WORD), 0);
         for (bits, flags) in self.bits.iter_mut().zip(self.flags.chunks(WORD)) {
             *bits = kernel.bits(flags);

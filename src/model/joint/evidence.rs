@@ -1,11 +1,14 @@
 //! Lexicons as features: a word that a lexicon has, and the corpus does not, gets a bonus.
 
-use super::windows::{self, Windows};
 use crate::{
+    kernel::Kernel,
     lexicon::{LONGEST_EVIDENCE, Lexicon},
-    model::dictionary::{Profile, Trie},
+    model::{
+        crf::Profiles,
+        dictionary::{Profile, Trie},
+    },
     store::Tag,
-    text::{Chars, Code, Gap, Position, WordHash},
+    text::{Chars, Code, Gap, Hits, Position, WordHash},
 };
 
 pub(crate) const BONUSES: &Tag = b"bonuses ";
@@ -37,7 +40,7 @@ pub(super) struct LexiconEvidence<'a> {
 /// Space that is reused from batch to batch.
 #[derive(Default)]
 pub(super) struct LexiconCandidates {
-    doubtful: Vec<Gap>,
+    starts: Hits,
     /// Each word's hash, its first position, its length, and the largest margin against it.
     words: Vec<(WordHash, u32, u16, i16)>,
 }
@@ -54,6 +57,15 @@ impl LexiconEvidence<'_> {
         having.map(|lexicon| self.bonuses[index] + extra(lexicon)).max().unwrap_or(0)
     }
 
+    /// Starts fetching what [`LexiconEvidence::bonus`] will read.
+    #[inline(always)]
+    pub(super) fn prefetch(self, start: Position, end: Position, profile: Profile) {
+        if bonus_index(profile, end - start).is_some() {
+            let word = WordHash::of(self.codes[start..end].iter().copied());
+            self.lexicons.iter().for_each(|lexicon| lexicon.prefetch(word));
+        }
+    }
+
     #[inline(always)]
     fn extra(self, lexicon: &Lexicon) -> i16 {
         if lexicon.is_domain_list() { self.domain_bonus } else { 0 }
@@ -64,19 +76,15 @@ impl LexiconEvidence<'_> {
         self.lexicons.iter().any(|lexicon| lexicon.contains(word))
     }
 
-    /// Opens the gaps that stand in the way of a lexicon's word whose bonus could overturn them.
-    ///
-    /// Looking only such words up spares all but a few cache misses in a table of millions.
+    /// Opens the gaps that stand in the way of those `candidates` that a lexicon has.
     #[inline(always)]
     pub(super) fn open_gaps(
         self,
         trie: Trie,
         chars: &Chars,
-        margins: &[i16],
-        candidates: &mut LexiconCandidates,
+        candidates: &LexiconCandidates,
         gaps: &mut [Gap],
     ) {
-        self.collect(chars, margins, candidates);
         for (index, &(word, start, length, against)) in candidates.words.iter().enumerate() {
             if let Some(&(later, ..)) = candidates.words.get(index + LOOKAHEAD) {
                 self.lexicons.iter().for_each(|lexicon| lexicon.prefetch(later));
@@ -92,28 +100,84 @@ impl LexiconEvidence<'_> {
         }
     }
 
+    /// Lists the words whose bonus could overturn the CRF, if a lexicon had them.
+    ///
+    /// Looking only such words up spares all but a few cache misses in a table of millions.
     #[inline(always)]
-    fn collect(self, chars: &Chars, margins: &[i16], candidates: &mut LexiconCandidates) {
-        let LexiconCandidates { doubtful, words } = candidates;
+    pub(super) fn collect(
+        self,
+        kernel: impl Kernel,
+        profiles: &Profiles,
+        margins: &[i16],
+        candidates: &mut LexiconCandidates,
+    ) {
+        let LexiconCandidates { starts, words } = candidates;
         let extra = self.lexicons.iter().map(|lexicon| self.extra(lexicon)).fold(0, i16::max);
-        let most = self.bonuses.iter().copied().fold(0, i16::max) + extra;
-        windows::gate(margins, most, doubtful);
+        let limits: Bonuses =
+            std::array::from_fn(|index| self.bonuses[index] + if index % LENGTHS > 0 { extra } else { 0 });
+        let most = limits.into_iter().fold(0, i16::max);
+        starts.set_by(
+            kernel,
+            margins.len().saturating_sub(LENGTHS),
+            #[inline(always)]
+            |flags| flag_starts(limits, profiles, margins, flags),
+        );
         words.clear();
-        for window in Windows::new(doubtful) {
-            for start in window.filter(|&start| doubtful[start] != Gap::Join) {
-                let (mut word, mut inside) = (WordHash::of([chars.codes[start]]), -margins[start]);
-                for end in start + 2..=start + LONGEST_EVIDENCE {
+        starts.each(
+            #[inline(always)]
+            |start| {
+                let (mut word, mut inside) = (WordHash::of([self.codes[start]]), -margins[start]);
+                for length in 2..LONGEST_EVIDENCE + 1 {
+                    let end = start + length;
                     inside = inside.max(margins[end - 1]);
                     if inside >= most {
                         break;
                     }
-                    word = word.then(chars.codes[end - 1]);
+                    word = word.then(self.codes[end - 1]);
                     let against = inside.max(-margins[end]);
-                    if (0..most).contains(&against) {
-                        words.push((word, start as u32, (end - start) as u16, against));
+                    let limit = match profiles.get(length - 1) {
+                        Some(profiles) => short_limit(limits, profiles[start], length),
+                        None => long_limit(limits),
+                    };
+                    if (0..limit).contains(&against) {
+                        words.push((word, start as u32, length as u16, against));
                     }
                 }
-            }
+            },
+        );
+    }
+}
+
+/// The most that a word of up to four characters can get. It is [`bonus_index`] in a form that is vectorised.
+#[inline(always)]
+fn short_limit(limits: Bonuses, profile: Profile, length: usize) -> i16 {
+    let (if_new, if_listed) = (limits[length - 2], limits[LENGTHS + length - 2]);
+    (if_new + (if_listed - if_new) * i16::from(profile.is_listed())) * i16::from(profile.is_unsettled())
+}
+
+/// The most that a longer word can get, whatever its profile.
+#[inline(always)]
+fn long_limit(limits: Bonuses) -> i16 {
+    limits[LENGTHS - 1].max(limits[2 * LENGTHS - 1])
+}
+
+/// Flags the positions at which a short word's bonus would overturn a margin, or a long one's might.
+#[inline(always)]
+fn flag_starts(limits: Bonuses, profiles: &Profiles, margins: &[i16], flags: &mut [u8]) {
+    let count = flags.len();
+    if count == 0 {
+        return;
+    }
+    let from = |by: usize| &margins[by..][..count];
+    let gaps = [from(0), from(1), from(2), from(3), from(4)];
+    let profiles = [&profiles[1][..count], &profiles[2][..count], &profiles[3][..count]];
+    for at in 0..count {
+        let (mut inside, mut found) = (gaps[0][at].wrapping_neg(), false);
+        for length in 2..LENGTHS + 1 {
+            inside = inside.max(gaps[length - 1][at]);
+            let against = inside.max(gaps[length][at].wrapping_neg());
+            found |= (against >= 0) & (against < short_limit(limits, profiles[length - 2][at], length));
         }
+        flags[at] = u8::from(found | (inside.max(gaps[LENGTHS][at]) < long_limit(limits)));
     }
 }

@@ -143,6 +143,12 @@ impl WordLattice {
         for (start, end) in candidates.iter().map(span) {
             words.push(Word::new(&chars.codes, start, end, profile(start, end)));
         }
+        if !evidence.lexicons.is_empty() {
+            for &index in &*scored {
+                let (start, end) = span(&candidates[index as usize]);
+                evidence.prefetch(start, end, words[index as usize].profile);
+            }
+        }
         word_keys.clear();
         pair_keys.clear();
         if !buckets.is_empty() {

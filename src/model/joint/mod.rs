@@ -122,15 +122,16 @@ impl Joint {
         }
         let evidence = self.evidence(lexicons, chars);
         if matches!(decoder, Decoder::Crf | Decoder::Joint | Decoder::DualGated) {
-            let JointScratch { chain, gaps, candidates, .. } = scratch;
-            dispatch!(|_| {
+            let JointScratch { scores, chain, gaps, candidates, .. } = scratch;
+            dispatch!(|kernel| {
                 windows::gate(
                     &chain.margins,
                     if decoder == Decoder::DualGated { WIDE_GATE } else { self.gate },
                     gaps,
                 );
                 if !lexicons.is_empty() {
-                    evidence.open_gaps(self.dictionary.trie(), chars, &chain.margins, candidates, gaps);
+                    evidence.collect(kernel, &scores.profiles, &chain.margins, candidates);
+                    evidence.open_gaps(self.dictionary.trie(), chars, candidates, gaps);
                 }
             });
         }
