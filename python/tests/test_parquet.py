@@ -85,6 +85,15 @@ def test_many_tokens_of_any_length_are_those_of_json_lines(cut, tmp_path, flags)
     assert pq.read_table(tmp_path / "out.parquet").to_pylist() == list(map(json.loads, lines))
 
 
+def test_only_a_column_of_prose_goes_without_statistics(cut, tmp_path):
+    table = pa.table({"lang": ["zh", "yue"], "text": ["学习历史" * 20, "喜欢读书" * 20]})
+    pq.write_table(table, tmp_path / "in.parquet")
+    cut("in.parquet", *PARQUET, "-o", "out.parquet")
+    group = pq.read_metadata(tmp_path / "out.parquet").row_group(0)
+    assert (group.column(0).statistics.min, group.column(1).statistics) == ("yue", None)
+    assert pq.read_table(tmp_path / "out.parquet").drop_columns("tokens").equals(table)
+
+
 def test_a_column_of_nulls_gives_one_of_null_tokens(cut, tmp_path):
     pq.write_table(pa.table({"text": pa.nulls(3)}), tmp_path / "in.parquet")
     cut("in.parquet", *PARQUET, "-o", "out.parquet")

@@ -1,5 +1,6 @@
 //! Encodes one row group, as a small Parquet file of its own.
 
+use arrow_array::{Array, cast::AsArray};
 use arrow_schema::SchemaRef;
 use parquet::{
     arrow::{ArrowWriter, arrow_writer::compute_leaves},
@@ -16,6 +17,19 @@ use super::{ArrowRows, tokens};
 /// The file, and what its footer says.
 pub(super) type Encoded = (Vec<u8>, ParquetMetaData);
 
+/// Strings with more bytes than this on average are prose, for which a dictionary and the least and greatest value
+/// take time and are of no use.
+const PROSE_BYTES: usize = 64;
+
+fn holds_prose(array: &dyn Array) -> bool {
+    let bytes = match (array.as_string_opt::<i32>(), array.as_string_opt::<i64>()) {
+        (Some(strings), _) => strings.offsets().lengths().sum(),
+        (_, Some(strings)) => strings.offsets().lengths().sum(),
+        _ => 0,
+    };
+    bytes > PROSE_BYTES * array.len()
+}
+
 /// The last field of `schema` is the tokens. Without any `tables`, the file has no row group.
 pub(super) fn encode(schema: SchemaRef, tables: &[ArrowRows], level: Option<i32>) -> Result<Encoded> {
     let pairs =
@@ -27,11 +41,17 @@ pub(super) fn encode(schema: SchemaRef, tables: &[ArrowRows], level: Option<i32>
         .set_key_value_metadata(Some(pairs.collect()))
         // An index of the pages would hold offsets, which change when the group is moved.
         .set_statistics_enabled(EnabledStatistics::Chunk)
-        .set_offset_index_disabled(true)
-        .build();
-    let mut bytes = Vec::new();
-    let (mut file, factory) =
-        ArrowWriter::try_new(&mut bytes, schema.clone(), Some(properties))?.into_serialized_writer()?;
+        .set_offset_index_disabled(true);
+    let columns = tables.first().into_iter().flat_map(ArrowRows::columns);
+    let properties =
+        columns.filter(|&(_, array)| holds_prose(array)).fold(properties, |properties, (name, _)| {
+            properties
+                .set_column_dictionary_enabled(name.into(), false)
+                .set_column_statistics_enabled(name.into(), EnabledStatistics::None)
+        });
+    let mut bytes = Vec::with_capacity(tables.iter().map(|table| table.weight).sum());
+    let (mut file, factory) = ArrowWriter::try_new(&mut bytes, schema.clone(), Some(properties.build()))?
+        .into_serialized_writer()?;
     if let Some(first) = tables.first() {
         let (mut writers, mut columns) =
             (factory.create_column_writers(0)?, file.schema_descr().columns().to_vec());

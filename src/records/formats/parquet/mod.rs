@@ -2,6 +2,7 @@
 
 mod fields;
 mod group;
+mod numbers;
 mod reader;
 mod render;
 mod tokens;

@@ -33,7 +33,9 @@ pub(super) fn keep_cell(cell: Option<&str>, out: &mut Vec<u8>) {
 pub(super) fn render(renderer: &mut Renderer) -> Result<()> {
     let origin = renderer.origin;
     let mut cells = vec![Vec::new(); origin.columns.as_ref().map_or(0, |columns| columns.names.len())];
-    let mut lists = vec![TokenLists::default(); origin.format.reading.fields.len()];
+    let fields = &origin.format.reading.fields;
+    let mut lists: Vec<_> =
+        fields.iter().map(|_| TokenLists::for_text(renderer.tokens.all_text.len() / fields.len())).collect();
     renderer.each_record(|Renderer { tokens, .. }, record| {
         let mut start = 0;
         for (column, end) in cells.iter_mut().zip(memchr::memchr_iter(CELL_END, record.repeated)) {

@@ -19,22 +19,19 @@ use parquet::{
     },
     schema::types::ColumnDescPtr,
 };
-use rustc_hash::FxHashMap;
 
+use super::numbers::{END, TokenNumbers};
 use crate::records::{
     batch::Shape,
     tokens::{Tokens, tag_of},
 };
 
-/// Ends each token. It does not occur in UTF-8.
-const END: u8 = 0xFF;
 /// A page ends with the row that brings it to so many values.
 const PAGE_VALUES: usize = 1 << 15;
 /// Numbers are packed so many at a time.
 const PACKED_GROUP: usize = 8;
 
 /// The tokens of one field, for each row of a batch.
-#[derive(Clone, Default)]
 pub(super) struct TokenLists {
     text: Vec<u8>,
     /// Where each row's tokens end in `text`, and whether the row is null.
@@ -42,6 +39,11 @@ pub(super) struct TokenLists {
 }
 
 impl TokenLists {
+    /// With room for the tokens of so many bytes of Chinese.
+    pub(super) fn for_text(bytes: usize) -> TokenLists {
+        TokenLists { text: Vec::with_capacity(bytes + bytes / 3), rows: Vec::new() }
+    }
+
     pub(super) fn push(&mut self, tokens: &mut Tokens, shape: Shape, texts: Range<usize>) {
         for index in texts {
             let (start, tags) = (self.text.len(), tokens.tags);
@@ -62,43 +64,6 @@ impl TokenLists {
 
     pub(super) fn weight(&self) -> usize {
         self.text.len() + size_of_val(&self.rows[..])
-    }
-}
-
-/// Numbers the distinct tokens in the order in which they come.
-#[derive(Default)]
-struct TokenNumbers<'t> {
-    /// Nearly all tokens fit in one word with their end, and are looked up without a comparison of bytes.
-    short: FxHashMap<u64, u32>,
-    long: FxHashMap<&'t [u8], u32>,
-    /// Each token after its length, which is Parquet's plain encoding.
-    page: Vec<u8>,
-    count: u32,
-}
-
-impl<'t> TokenNumbers<'t> {
-    /// The number and the length of the token that `text` starts with.
-    #[inline]
-    fn number(&mut self, text: &'t [u8]) -> (u32, usize) {
-        const LOW_BITS: u64 = u64::from_le_bytes([0x01; 8]);
-        const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
-        let padded = || std::array::from_fn(|at| text.get(at).copied().unwrap_or(END));
-        let word = u64::from_le_bytes(text.first_chunk().copied().unwrap_or_else(padded));
-        // The lowest bit that is set here is the highest of the first byte that has all its bits set.
-        let ends = (!word).wrapping_sub(LOW_BITS) & word & HIGH_BITS;
-        let (number, length) = if ends != 0 {
-            let key = word & (ends ^ (ends - 1));
-            (self.short.entry(key).or_insert(self.count), (ends.trailing_zeros() / u8::BITS) as usize)
-        } else {
-            let length = memchr::memchr(END, text).unwrap_or(text.len());
-            (self.long.entry(&text[..length]).or_insert(self.count), length)
-        };
-        if *number == self.count {
-            self.page.extend((length as u32).to_le_bytes());
-            self.page.extend_from_slice(&text[..length]);
-            self.count += 1;
-        }
-        (*number, length)
     }
 }
 
@@ -184,16 +149,14 @@ pub(super) fn encode<'t>(
     let (null_level, empty_level) = (token_level - 3, token_level - 2);
     let (mut dictionary, mut open, mut pages, mut rows) =
         (TokenNumbers::default(), PageRows::default(), Vec::new(), 0);
+    let mut numbers = Vec::new();
     for lists in batches {
-        let mut at = 0;
+        dictionary.number_all(&lists.text, &mut numbers);
+        let (mut start, mut numbers) = (0, &numbers[..]);
         for &(end, is_null) in &lists.rows {
-            let before = open.numbers.len();
-            while at < end {
-                let (number, length) = dictionary.number(&lists.text[at..]);
-                open.numbers.push(number);
-                at += length + 1;
-            }
-            let count = open.numbers.len() - before;
+            let count =
+                memchr::memchr_iter(END, &lists.text[std::mem::replace(&mut start, end)..end]).count();
+            open.numbers.extend_from_slice(numbers.split_off(..count).unwrap_or_default());
             let (values, without_tokens) = (count.max(1), if is_null { null_level } else { empty_level });
             open.definitions.push(if count > 0 { token_level } else { without_tokens }, values);
             open.repetitions.push(0, 1);

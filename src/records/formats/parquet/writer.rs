@@ -37,7 +37,7 @@ const MAGIC: &[u8] = b"PAR1";
 /// A footer ends with its length in four bytes, and the magic.
 const TAIL: usize = 8;
 /// A row group is closed when its rows take so much memory.
-const ROW_GROUP_BYTES: usize = 16 << 20;
+const ROW_GROUP_BYTES: usize = 8 << 20;
 /// Each group that waits holds that much, so more threads than this do not encode.
 const MOST_GROUPS_WAITING: usize = 8;
 
