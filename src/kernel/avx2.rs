@@ -4,10 +4,10 @@ use std::{arch::x86_64::*, mem::MaybeUninit};
 
 use bytemuck::cast;
 
-use super::{CHARACTERS, Joining, Kernel};
+use super::{BLOCK, CHARACTERS, Joining, Kernel};
 
-/// The bytes of a cache line, which is two vectors.
-pub(super) const LINE: usize = 64;
+/// The bytes of a cache line, which is two vectors and has a bit each in a mask.
+pub(super) const LINE: usize = BLOCK;
 /// As signed bytes, all that continue a character are at most this.
 pub(super) const LAST_CONTINUATION: i8 = 0xBF_u8 as i8;
 /// So many bytes of text, each with a separator, fit one shuffle.

@@ -48,6 +48,10 @@ pub(crate) enum Fate {
     Nothing,
 }
 
+impl Fate {
+    const COUNT: usize = Fate::Nothing as usize + 1;
+}
+
 /// What a field to cut holds.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Shape {
@@ -189,7 +193,7 @@ impl Batch {
     }
 
     pub(crate) fn counts(&self) -> Counts {
-        let mut by_fate = [0; 4];
+        let mut by_fate = [0; Fate::COUNT];
         let cut = self.records.iter().take_while(|record| record.fate == Fate::Cut).count();
         by_fate[Fate::Cut as usize] = cut as u64;
         self.records[cut..].iter().for_each(|record| by_fate[record.fate as usize] += 1);

@@ -17,6 +17,7 @@ _(:з」∠)_ _(:3」∠)_ (╯°□°)╯︵┻━┻ (╯‵□′)╯︵┻�
 
 /// Faces are found by a hash of their first two codes, in a table of this size.
 const SLOTS: usize = 1 << 14;
+const WORD_BITS: usize = u64::BITS as usize;
 /// A prime above every ASCII code, so that few pairs of them share a slot.
 const SLOT_STEP: usize = 131;
 /// How far the `)` that makes `:(` a colon and a bracket is looked for, in characters.
@@ -33,9 +34,9 @@ struct Face {
 pub(super) struct Emoticons {
     /// By [`slot`], and longest first.
     faces: Vec<Face>,
-    /// A bit for each slot that has a face, and for each 64 slots, the number of faces before them.
-    used: [u64; SLOTS / 64],
-    before: [u16; SLOTS / 64],
+    /// A bit for each slot that has a face, and for each word of them, the number of faces before them.
+    used: [u64; SLOTS / WORD_BITS],
+    before: [u16; SLOTS / WORD_BITS],
 }
 
 #[inline]
@@ -56,16 +57,17 @@ impl Emoticons {
         };
         let mut faces: Vec<_> = LISTED.split_whitespace().filter_map(face).collect();
         faces.sort_unstable_by_key(|face| (face.slot, Reverse(face.length)));
-        let mut used = [0; SLOTS / 64];
-        faces.iter().for_each(|face| used[face.slot / 64] |= 1 << (face.slot % 64));
-        let before = std::array::from_fn(|word| faces.partition_point(|face| face.slot / 64 < word) as u16);
+        let mut used = [0; SLOTS / WORD_BITS];
+        faces.iter().for_each(|face| used[face.slot / WORD_BITS] |= 1 << (face.slot % WORD_BITS));
+        let before =
+            std::array::from_fn(|word| faces.partition_point(|face| face.slot / WORD_BITS < word) as u16);
         Emoticons { faces, used, before }
     }
 
     #[inline]
     pub(super) fn find(&self, ahead: &Lookahead) -> Option<Match> {
         let wanted = slot(ahead.code(0), ahead.code(1));
-        if self.used[wanted / 64] >> (wanted % 64) & 1 == 0 {
+        if self.used[wanted / WORD_BITS] >> (wanted % WORD_BITS) & 1 == 0 {
             return None;
         }
         let is_here = |face: &&Face| {
@@ -73,7 +75,8 @@ impl Emoticons {
                 && ahead.text().starts_with(face.text)
                 && stands_alone(ahead, face.length)
         };
-        let near = self.faces[self.before[wanted / 64].into()..].iter().skip_while(|face| face.slot < wanted);
+        let near =
+            self.faces[self.before[wanted / WORD_BITS].into()..].iter().skip_while(|face| face.slot < wanted);
         let found = near.take_while(|face| face.slot == wanted).find(is_here)?;
         Some(Match::Whole(found.length, TokenKind::Emoticon))
     }
