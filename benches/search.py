@@ -10,11 +10,11 @@ from common import MEGABYTE, PEERS, QIECI, ROOT, WORK, Command, Data, alternate,
 
 IN_TANTIVY = ROOT / "benches" / "tantivy"
 CUT: Command = [QIECI, "cut", "--standard", "general", "--threads", "1"]
-# For queries, and for the index.
-MODES: dict[str, tuple[Command, Command]] = {
-    "jieba-rs": ([PEERS / "jieba"], [PEERS / "jieba", "--search"]),
-    "qieci, with `--query`": ([*CUT, "--query"], [*CUT, "--search"]),
-    "qieci, with plain queries": (CUT, [*CUT, "--search"]),
+# The plain command, and what it is given for queries.
+MODES: dict[str, tuple[Command, list[str]]] = {
+    "jieba-rs": ([PEERS / "jieba"], []),
+    "qieci, with `--query`": (CUT, ["--query"]),
+    "qieci, with plain queries": (CUT, []),
 }
 
 
@@ -24,7 +24,7 @@ def cut(command: Command, lines: list[str]) -> list[list[str]]:
     return [line.split() for line in output([*command, path]).lower().split("\n")[:-1]]
 
 
-def retrieval(papers: Path, for_queries: Command, for_index: Command) -> list[str]:
+def retrieval(papers: Path, plain: Command, query_flags: list[str]) -> list[str]:
     """Recall, precision, and index tokens for each plain token."""
     rows = [line.split("\t") for line in papers.read_text(encoding="utf-8").split("\n")[:-1]]
     texts = [row[0] for row in rows]
@@ -33,27 +33,27 @@ def retrieval(papers: Path, for_queries: Command, for_index: Command) -> list[st
         for paper, (text, *keywords) in enumerate(rows)
         for keyword in sorted({keyword.lower() for keyword in keywords if keyword.strip() and keyword in text})
     ]
-    indexed, holders = cut(for_index, texts), defaultdict(set)
+    indexed, holders = cut([*plain, "--search"], texts), defaultdict(set)
     for paper, terms in enumerate(indexed):
         for term in terms:
             holders[term].add(paper)
     found, right = [], []
-    for (paper, keyword), terms in zip(queries, cut(for_queries, [keyword for _, keyword in queries])):
+    for (paper, keyword), terms in zip(queries, cut([*plain, *query_flags], [keyword for _, keyword in queries])):
         hits = set.intersection(*(holders[term] for term in terms))
         found.append(paper in hits)
         if hits:
             right.append(statistics.mean(keyword in texts[hit].lower() for hit in hits))
-    growth = sum(map(len, indexed)) / sum(map(len, cut([word for word in for_queries if word != "--query"], texts)))
+    growth = sum(map(len, indexed)) / sum(map(len, cut(plain, texts)))
     return [f"{100 * statistics.mean(found):.1f}", f"{100 * statistics.mean(right):.1f}", f"{growth:.2f}"]
 
 
 def tokens(data: Data) -> str:
     build(ROOT / "benches" / "peers", "--example", "jieba")
     mix, papers = data.mix(), data.file("keywords/papers.dev.tsv")
-    times = alternate({name: [*for_index, mix] for name, (_, for_index) in MODES.items()}, data.rounds)
+    times = alternate({str(plain): [*plain, "--search", mix] for plain, _ in MODES.values()}, data.rounds)
     rows = [
-        [name, *retrieval(papers, *commands), f"{mix.stat().st_size / MEGABYTE / times.median(name):.0f}"]
-        for name, commands in MODES.items()
+        [name, *retrieval(papers, plain, flags), f"{mix.stat().st_size / MEGABYTE / times.median(str(plain)):.0f}"]
+        for name, (plain, flags) in MODES.items()
     ]
     return f"{table(['', 'Recall', 'Precision', 'Tokens for each plain one', 'MB/s'], rows)}\n\nOn {machine()}."
 

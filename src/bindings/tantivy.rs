@@ -21,8 +21,8 @@ use tantivy_tokenizer_api::Token;
 use super::terms::{index_id, is_searchable, write_term};
 use crate::{
     Segmenter, TokenKind,
-    segmenter::Work,
-    text::{ByteOffset, PhrasePositions, Span},
+    segmenter::{Mode, Work},
+    text::{ByteOffset, PhrasePositions, Span, fold_keeping_digits},
 };
 
 /// In bytes. The parts of a longer token are highlighted up to its end: see [`TokenStream::next_term`].
@@ -43,12 +43,12 @@ impl Tokenizer {
     /// For documents: gives the tokens of [`search`](crate::SegmenterBuilder::search), which overlap. It copies
     /// the model to faster memory, which its clones share.
     pub fn index(segmenter: &Segmenter) -> Tokenizer {
-        Tokenizer::new(segmenter.with_search(true).detached(), true)
+        Tokenizer::new(segmenter.in_mode(Mode::Index).detached(), true)
     }
 
-    /// For queries: gives each word once.
+    /// For queries: gives the tokens of [`query`](crate::SegmenterBuilder::query), which do not overlap.
     pub fn query(segmenter: &Segmenter) -> Tokenizer {
-        Tokenizer::new(segmenter.with_search(false), true)
+        Tokenizer::new(segmenter.in_mode(Mode::Query), true)
     }
 
     /// With `false`, terms are as they were written. Index and queries must agree on this.
@@ -96,7 +96,7 @@ impl tantivy_tokenizer_api::Tokenizer for Tokenizer {
         TokenStream {
             text,
             spans: &self.spans,
-            folds: self.folds,
+            next_folded: if self.folds { first_folded(text, 0) } else { text.len() },
             positions: PhrasePositions::of(text),
             farthest: (0, 0),
             token: &mut self.token,
@@ -104,12 +104,18 @@ impl tantivy_tokenizer_api::Tokenizer for Tokenizer {
     }
 }
 
+/// The first byte from `start` on whose character folds to another, or the end of `text`.
+fn first_folded(text: &str, start: ByteOffset) -> ByteOffset {
+    text[start..].find(|written| fold_keeping_digits(written) != written).map_or(text.len(), |at| start + at)
+}
+
 /// The terms of one text.
 pub struct TokenStream<'a> {
     text: &'a str,
     /// Those that are still to come.
     spans: &'a [Span],
-    folds: bool,
+    /// Up to this byte, the terms to come are as they were written.
+    next_folded: ByteOffset,
     positions: PhrasePositions<'a>,
     /// The start and end of the token that has reached farthest.
     farthest: (ByteOffset, ByteOffset),
@@ -139,7 +145,10 @@ impl tantivy_tokenizer_api::TokenStream for TokenStream<'_> {
         };
         // A snippet may have room for only the first parts of a long token.
         let is_in_long_token = self.farthest.1 - self.farthest.0 > LONGEST_EXACT_HIGHLIGHT;
-        write_term(&self.text[start..end], self.folds, &mut self.token.text);
+        if self.next_folded < start {
+            self.next_folded = first_folded(self.text, start);
+        }
+        write_term(&self.text[start..end], self.next_folded < end, &mut self.token.text);
         (self.token.offset_from, self.token.offset_to) =
             (start, if is_in_long_token { self.farthest.1 } else { end });
         self.token.position = self.positions.at(start);

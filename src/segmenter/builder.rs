@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Segmenter, Standard, id::IdBuilder};
+use super::{Mode, Segmenter, Standard, id::IdBuilder};
 use crate::{
     Decoder, Lexicon, Model, Result, Rule, TokenKind,
     lexicon::user::{Treatment, UserWord, UserWords, exact_hash},
@@ -140,11 +140,16 @@ impl SegmenterBuilder {
     /// Makes the segmenter. Fails if the model lacks the decoder, if a regex, a user word or
     /// `QIECI_STANDARD` is not valid, or if both `search` and `query` are on.
     pub fn build(self) -> Result<Segmenter> {
-        if self.search && self.query {
-            return Err(crate::Error::usage(
-                "search is for documents and query for queries; give one of them",
-            ));
-        }
+        let mode = match (self.search, self.query) {
+            (false, false) => Mode::Plain,
+            (true, false) => Mode::Index,
+            (false, true) => Mode::Query,
+            (true, true) => {
+                return Err(crate::Error::usage(
+                    "search is for documents and query for queries; give one of them",
+                ));
+            }
+        };
         let model = self.model.map_or_else(Model::embedded, Ok)?;
         let all = if self.no_rules { RuleSet::NONE } else { RuleSet::ALL };
         let rules = self.disabled.into_iter().fold(all, RuleSet::without);
@@ -180,8 +185,7 @@ impl SegmenterBuilder {
             lexicons: self.lexicons,
             protection: Protection::new(rules, UserWords::new(&words)?, patterns),
             repair: Repair::new(rules, model.learned_rules()),
-            search: self.search,
-            query: self.query,
+            mode,
             stopwords: Arc::new(stopwords),
             dropped: self.dropped,
             confidence: self.confidence,

@@ -13,8 +13,8 @@ use std::{fmt, ops::Range, sync::Arc};
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::pieces::LONGEST_PIECE;
 pub use self::{builder::SegmenterBuilder, standard::Standard};
+pub(crate) use self::{pieces::LONGEST_PIECE, search::Mode};
 use crate::{
     lexicon::Lexicon,
     model::{Decoder, Decoding, Model},
@@ -33,8 +33,7 @@ pub struct Segmenter {
     lexicons: Vec<Lexicon>,
     protection: Protection,
     repair: Repair,
-    search: bool,
-    query: bool,
+    mode: Mode,
     stopwords: Arc<FxHashSet<WordHash>>,
     dropped: Vec<TokenKind>,
     confidence: bool,
@@ -122,7 +121,7 @@ impl Segmenter {
     }
 
     pub(crate) fn features(&self, work: &mut Work) {
-        if self.decoder.uses_dictionary() || self.search || self.query {
+        if self.decoder.uses_dictionary() || self.mode != Mode::Plain {
             self.model.features(&work.chars, &mut work.decoding);
         }
     }
@@ -136,7 +135,7 @@ impl Segmenter {
     pub(crate) fn repair(&self, work: &mut Work) {
         let Work { chars, claims, decoding, .. } = work;
         self.repair.apply(chars, claims, &|codes| self.is_known_word(codes), &mut decoding.cuts);
-        if self.query {
+        if self.mode == Mode::Query {
             self.join_terms(work);
         }
         let Work { chars, claims, decoding, .. } = work;
@@ -150,7 +149,7 @@ impl Segmenter {
                 }
             }
         }
-        if self.search {
+        if self.mode == Mode::Index {
             self.find_readings(work);
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Segmenter, Work};
+use super::{Mode, Segmenter, Work};
 use crate::{
     kernel::{BLOCK, Kernel, Portable},
     lexicon::user::{UserWords, exact_hash},
@@ -46,16 +46,13 @@ pub(super) fn confidence(probabilities: &[f32], word: Range<Position>) -> Option
 impl Segmenter {
     /// Whether the tokens are just the pieces between the cuts.
     pub(crate) fn keeps_every_word_once(&self) -> bool {
-        !self.search && self.stopwords.is_empty() && self.dropped.is_empty()
+        self.mode != Mode::Index && self.stopwords.is_empty() && self.dropped.is_empty()
     }
 
     /// The same, but without search, stop words and dropped kinds.
     pub(crate) fn unfiltered(&self) -> Segmenter {
-        Segmenter { search: false, stopwords: Default::default(), dropped: Vec::new(), ..self.clone() }
-    }
-
-    pub(crate) fn without_search(self) -> Segmenter {
-        Segmenter { search: false, query: false, ..self }
+        let mode = if self.mode == Mode::Index { Mode::Plain } else { self.mode };
+        Segmenter { mode, stopwords: Default::default(), dropped: Vec::new(), ..self.clone() }
     }
 
     pub(crate) fn user_words(&self) -> &UserWords {
@@ -84,13 +81,13 @@ impl Segmenter {
             work.parts = parts;
             return;
         }
-        let mut marked = 0;
+        let (mut marked, is_for_index) = (0, self.mode == Mode::Index);
         work.words(record).for_each(|word| {
             let kind = work.kind(word.clone());
-            if self.search && marked <= word.start {
+            if is_for_index && marked <= word.start {
                 marked = work.readings.marked.next(word.start).unwrap_or(usize::MAX);
             }
-            if (!self.search || marked >= word.end) && is_kept(&word, kind) {
+            if (!is_for_index || marked >= word.end) && is_kept(&word, kind) {
                 spans.push(span(word, kind));
             } else if is_kept(&word, kind) {
                 self.search_words(text, work, word.clone(), kind, &mut parts);

@@ -1,23 +1,25 @@
 //! Characters, their folding and classes, and tokens.
 
+#[cfg(any(test, feature = "sqlite"))]
 mod atoms;
 mod chars;
 mod class;
 mod fold;
 mod hash;
 mod hits;
+mod positions;
 mod sentence;
 mod token;
 mod units;
 
-#[cfg(feature = "sqlite")]
+#[cfg(any(test, feature = "sqlite"))]
 pub(crate) use atoms::Atoms;
-pub(crate) use atoms::PhrasePositions;
 pub(crate) use chars::{Chars, Gap};
 pub(crate) use class::Class;
 pub(crate) use fold::{Code, EDGE, Folding, code_and_class, codes, fold_keeping_digits, of_three_bytes};
 pub(crate) use hash::{WordHash, mix};
 pub(crate) use hits::Hits;
+pub(crate) use positions::PhrasePositions;
 pub(crate) use sentence::Sentence;
 pub(crate) use token::Span;
 pub use token::{Token, TokenKind};

@@ -123,3 +123,25 @@ fn a_query_keeps_known_terms_whole_and_the_index_has_them() {
     );
     assert_eq!(query().search(true).build().unwrap_err().kind(), qieci::ErrorKind::Usage);
 }
+
+#[test]
+fn a_query_makes_no_guess_that_the_text_around_it_would_undo() {
+    let general = || Segmenter::builder().standard(Standard::General);
+    for (query, text) in [("前汛期", "西江流域前汛期致洪暴雨期间"), ("重稀土", "其中重稀土占世界第一")]
+    {
+        let tokens = general().query(true).build().unwrap().cut(query);
+        assert_indexed(general(), text, &tokens.iter().map(|token| token.text()).collect::<Vec<_>>(), &[]);
+    }
+}
+
+#[test]
+fn a_mention_gives_its_words_and_what_may_be_a_name() {
+    assert_indexed(
+        Segmenter::builder(),
+        "@小鱼儿吃猫 你好",
+        &["@小鱼儿吃猫", "小鱼儿", "吃", "猫"],
+        &["吃猫"],
+    );
+    assert_indexed(Segmenter::builder(), "@Dear-迪丽热巴 你好", &["Dear", "迪丽热巴"], &[]);
+    assert_indexed(Segmenter::builder(), "@我们学习 好", &["我们", "学习"], &["我们学习"]);
+}

@@ -61,17 +61,11 @@ fn words_and_their_parts_are_found() {
     let search = Search::usual();
     assert_eq!(search.find("理工"), [0, 5]);
     assert_eq!(search.find("智能"), [0]);
+    assert_eq!(search.find("和服"), [3]);
     assert_eq!(search.find("example"), [4]);
     assert_eq!(search.find("\"C++\""), [4]);
     assert_eq!(search.find("+北京 +大学"), [0, 5]);
     assert!(search.find("，").is_empty());
-}
-
-#[test]
-fn query_tokens_find_a_word_that_the_model_parts_when_it_stands_alone() {
-    let search = Search::new(Segmenter::builder().query(true), true, &TEXTS);
-    assert_eq!(search.find("和服"), [3]);
-    assert_eq!(search.find("理工"), [0, 5]);
 }
 
 #[test]

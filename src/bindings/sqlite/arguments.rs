@@ -3,7 +3,7 @@
 use std::{path::Path, sync::Mutex};
 
 use super::FtsTokenizer;
-use crate::{Error, Lexicon, Model, Result, Segmenter, Standard, lexicon::source::Source};
+use crate::{Error, Lexicon, Model, Result, Segmenter, Standard, lexicon::source::Source, segmenter::Mode};
 
 #[derive(Clone, Copy)]
 enum Argument {
@@ -62,7 +62,7 @@ impl FtsTokenizer {
         }
         let for_queries = builder.build()?;
         Ok(FtsTokenizer {
-            for_rows: for_queries.with_search(true),
+            for_rows: for_queries.in_mode(Mode::Index),
             for_queries,
             folds,
             buffer: Mutex::default(),

@@ -83,6 +83,21 @@ impl Chain {
     }
 }
 
+/// The best path through a few characters with open gaps: bit `n` is for a cut after `n` of them. `None` if they
+/// are too many for that.
+pub(crate) fn best_cuts(pairs: &[[i16; 2]]) -> Option<u32> {
+    let mut leads = [FORCED; u32::BITS as usize - 1];
+    let leads = leads.get_mut(..pairs.len())?;
+    let [cut, alike] = [0, 1].map(|which| move |at: usize| pairs[at][which].clamp(-LIMIT, LIMIT));
+    for at in 1..pairs.len() {
+        leads[at] = cut(at) + message(leads[at - 1], alike(at - 1));
+    }
+    Some((1..pairs.len()).rev().fold(1 << pairs.len(), |cuts, at| {
+        let from_next = if cuts >> (at + 1) & 1 != 0 { alike(at) } else { -alike(at) };
+        cuts | u32::from(leads[at] + from_next > 0) << at
+    }))
+}
+
 /// Sets each gap's lead from the gaps on one side of it. The lead at the starting end is given.
 ///
 /// Most scores are large enough to cut a message off, so a few sweeps over all gaps at once get
@@ -198,5 +213,20 @@ pub(crate) mod tests {
             let margins = (0..forward.len()).map(|at| forward[at] - chain.cut[at] + backward[at]);
             assert!(margins.eq(chain.margins));
         }
+    }
+
+    #[test]
+    fn a_short_run_is_cut_as_a_whole_chain_would_be() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for length in (1..32).cycle().take(500) {
+            let pairs: Vec<_> = (0..=length).map(|_| [random.i16(-20..=20), random.i16(-9..=9)]).collect();
+            let (mut chain, mut gaps, mut cuts) = (Chain::default(), vec![Gap::Free; length + 1], Vec::new());
+            (gaps[0], gaps[length]) = (Gap::Cut, Gap::Cut);
+            chain.set(&pairs, &gaps);
+            chain.solve(&mut cuts);
+            let expected = (1..=length).map(|at| u32::from(cuts[at]) << at).sum();
+            assert_eq!(best_cuts(&pairs[..length]), Some(expected), "{pairs:?}");
+        }
+        assert_eq!(best_cuts(&[[0; 2]; 32]), None);
     }
 }

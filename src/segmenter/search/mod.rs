@@ -14,11 +14,18 @@ use crate::{
     text::{Class, Code, Position, TokenKind, WordHash},
 };
 
+/// What the tokens are for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mode {
+    Plain,
+    Index,
+    Query,
+}
+
 impl Segmenter {
-    /// The same segmenter for an index or for queries. Its identifier stays, so that both have one.
-    #[cfg(any(feature = "sqlite", feature = "tantivy"))]
-    pub(crate) fn with_search(&self, search: bool) -> Segmenter {
-        Segmenter { search, query: self.query && !search, ..self.clone() }
+    /// Its identifier stays, so that an index and its queries have the same.
+    pub(crate) fn in_mode(&self, mode: Mode) -> Segmenter {
+        Segmenter { mode, ..self.clone() }
     }
 
     /// With the model in memory of its own, where cutting is faster.
@@ -48,7 +55,8 @@ impl Segmenter {
             self.readings_from(text, work, start, &token, found);
         }
         if classes.len() > 1 && !classes.iter().all(|class| class.is_han()) {
-            parts::by_script(&work.chars, token, kind, found);
+            let has_scores = kind == TokenKind::Mention && self.model.joint().is_some();
+            parts::by_script(&work.chars, token, kind, has_scores.then(|| work.decoding.scores()), found);
         }
         if found.len() > 1 {
             found.sort_unstable_by_key(|word| (word.start, word.end));

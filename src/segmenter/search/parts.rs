@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use crate::text::{Chars, Class, Position, TokenKind};
+use crate::{
+    model::crf::{CrfScores, chain::best_cuts},
+    text::{Chars, Class, Position, TokenKind},
+};
 
 /// `None` for a sign, which parts the others.
 fn script(class: Class) -> Option<Class> {
@@ -19,10 +22,12 @@ fn spelling(class: Class) -> Option<Class> {
     script(class).filter(|&script| script != Class::Han).map(|_| Class::Letter)
 }
 
+/// With `scores`, a run of Han characters is also cut into words.
 pub(super) fn by_script(
     chars: &Chars,
     token: Range<Position>,
     kind: TokenKind,
+    scores: Option<&CrfScores>,
     found: &mut Vec<Range<Position>>,
 ) {
     for group in [script, spelling] {
@@ -30,6 +35,14 @@ pub(super) fn by_script(
         for run in chars.classes[token.clone()].chunk_by(|&left, &right| group(left) == group(right)) {
             let part = start..start + run.len();
             start = part.end;
+            if run[0].is_han()
+                && run.len() > 1
+                && group(run[0]).is_some()
+                && let Some(scores) = scores
+            {
+                by_model(scores, part, found);
+                continue;
+            }
             let is_lone_character = run.len() == 1 && run[0].is_han();
             // The 3 or the 5 of 3.5万.
             let is_decimal_part = kind == TokenKind::Word
@@ -40,4 +53,19 @@ pub(super) fn by_script(
             }
         }
     }
+}
+
+/// The words of a run that a rule kept from the decoder. A query for all of the run may be taken for one
+/// name, unless it is made of ordinary words.
+fn by_model(scores: &CrfScores, run: Range<Position>, found: &mut Vec<Range<Position>>) {
+    let Some(mut cuts) = best_cuts(&scores.pairs[run.clone()]) else { return found.push(run) };
+    let (mut start, mut are_ordinary) = (run.start, true);
+    while cuts != 0 {
+        let end = run.start + cuts.trailing_zeros() as usize;
+        let profile = scores.profiles.get(end - start - 1).map(|profiles| profiles[start]);
+        are_ordinary &= end - start > 1 && profile.is_some_and(|word| !word.may_name_something());
+        found.push(start..end);
+        (start, cuts) = (end, cuts & (cuts - 1));
+    }
+    found.extend((!are_ordinary).then_some(run));
 }

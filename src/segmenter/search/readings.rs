@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::Mode;
 use crate::{
     Segmenter, TokenKind,
     kernel::dispatch,
@@ -19,7 +20,9 @@ use crate::{
 
 /// By length from 1 on: any span with less doubt is a reading. Long guesses are seldom asked for, and swell an
 /// index's dictionary.
-const UNSURE: [i16; SHORT] = [3 * NAT, 3 * NAT, 2 * NAT, 2 * NAT];
+const UNSURE: [i16; SHORT] = [3 * NAT, 3 * NAT, 2 * NAT, NAT];
+/// A query's guesses have so much less doubt, since the text's context may add some and the index must have them.
+const QUERY_CAUTION: i16 = NAT;
 /// A known word that ends inside another token is one up to this doubt. 和服 in 产品和服务 has more.
 const UNSURE_IF_KNOWN: i16 = 5 * NAT;
 /// The longest term over several tokens, in characters.
@@ -72,12 +75,19 @@ struct View<'a> {
     classes: &'a [Class],
     cut_doubts: &'a [i16],
     join_doubts: &'a [i16],
+    caution: i16,
 }
 
 impl<'a> View<'a> {
     #[inline(always)]
-    fn of(chars: &'a Chars, cuts: &'a [bool], [cut_doubts, join_doubts]: [&'a [i16]; 2]) -> View<'a> {
-        View { cuts, gaps: &chars.gaps, classes: &chars.classes, cut_doubts, join_doubts }
+    fn of(
+        chars: &'a Chars,
+        cuts: &'a [bool],
+        [cut_doubts, join_doubts]: [&'a [i16]; 2],
+        mode: Mode,
+    ) -> View<'a> {
+        let caution = if mode == Mode::Query { QUERY_CAUTION } else { 0 };
+        View { cuts, gaps: &chars.gaps, classes: &chars.classes, cut_doubts, join_doubts, caution }
     }
 
     #[inline(always)]
@@ -88,6 +98,7 @@ impl<'a> View<'a> {
             classes: &self.classes[by..][..length],
             cut_doubts: &self.cut_doubts[by..][..length],
             join_doubts: &self.join_doubts[by..][..length],
+            ..self
         }
     }
 
@@ -120,7 +131,7 @@ impl<'a> View<'a> {
         profile: Profile,
     ) -> bool {
         let (doubt, has_edges) = (stretch.doubt + self.cut_doubts[at], stretch.starts_token & self.cuts[at]);
-        let is_guess = doubt < UNSURE.get(length - 1).copied().unwrap_or(0);
+        let is_guess = doubt + self.caution < UNSURE.get(length - 1).copied().unwrap_or(0);
         // A query may be joined into a compound, wherever the text has it. A word of the corpus is no compound.
         let is_compound = (length >= SHORTEST_COMPOUND) & !profile.is_corpus_word();
         let is_term = (has_edges | is_compound) & !stretch.must_part & (length <= LONGEST_TERM);
@@ -200,7 +211,7 @@ impl Segmenter {
             } else {
                 doubts.for_each(|doubts| share(doubts, UNSURE_IF_KNOWN));
             }
-            let view = View::of(chars, cuts, [cut_doubts, join_doubts]);
+            let view = View::of(chars, cuts, [cut_doubts, join_doubts], self.mode);
             judge_short(view, profiles, lengths);
             for &(start, length, profile) in long_words {
                 let word = start as usize..start as usize + usize::from(length);
@@ -245,7 +256,12 @@ impl Segmenter {
             (start + 2..=start + run.count()).map(|end| start..end)
         };
         if self.asks_beyond_dictionary() {
-            let view = View::of(chars, &work.decoding.cuts, [&readings.cut_doubts, &readings.join_doubts]);
+            let view = View::of(
+                chars,
+                &work.decoding.cuts,
+                [&readings.cut_doubts, &readings.join_doubts],
+                self.mode,
+            );
             let (joint, mut hash) = (self.model.joint(), WordHash::of([chars.codes[start]]));
             for word in words((token.end - start).clamp(LONGEST_TERM, LONGEST_EVIDENCE)) {
                 hash = hash.then(chars.codes[word.end - 1]);
