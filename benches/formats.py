@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import json
+import random
+import subprocess
 import tarfile
+import tempfile
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 from common import MEGABYTE, QIECI, WORK, Command, Data, alternate, cost, main, table
+
+SHORT_FILES = 2000
+SHORT_LENGTHS = (2, 5, 10, 20)
 
 
 def lines_of(mix: Path) -> list[str]:
@@ -66,5 +72,29 @@ def memory(data: Data) -> str:
     return table(["Peak MB, on two threads", *sizes], rows)
 
 
+def misread(texts: list[str], encoding: str) -> str:
+    """The share of texts that do not come out whole, each saved as a file of its own."""
+    with tempfile.TemporaryDirectory() as name:
+        given, made = Path(name, "in"), Path(name, "out")
+        given.mkdir()
+        for number, text in enumerate(texts):
+            (given / f"{number}.txt").write_bytes(f"{text}\n".encode(encoding))
+        job: Command = [QIECI, "cut", given, "-o", f"{made}/", "--dead-letters", Path(name, "dead.jsonl")]
+        subprocess.run(job, check=True, stderr=subprocess.DEVNULL)
+        found = ("".join((made / f"{n}.txt").read_text(encoding="utf-8").split()) for n in range(len(texts)))
+        return f"{sum(map(str.__ne__, texts, found)) / len(texts):.2%}"
+
+
+def short_inputs(data: Data) -> str:
+    lines = ["".join(line.split()) for line in lines_of(data.mix())]
+    chosen = random.Random(1).sample([line for line in lines if len(line) >= max(SHORT_LENGTHS)], SHORT_FILES)
+    encodings = {"UTF-8": "utf-8", "UTF-16LE": "utf-16-le", "UTF-16BE": "utf-16-be", "GB18030": "gb18030"}
+    rows = (
+        [name, *(misread([line[:length] for line in chosen], encoding) for length in SHORT_LENGTHS)]
+        for name, encoding in encodings.items()
+    )
+    return table(["Misread, by characters in the file", *map(str, SHORT_LENGTHS)], rows)
+
+
 if __name__ == "__main__":
-    main(__doc__, "formats.md", [speed, memory])
+    main(__doc__, "formats.md", [speed, memory, short_inputs])
