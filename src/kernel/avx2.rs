@@ -10,8 +10,12 @@ use super::{BLOCK, CHARACTERS, Joining, Kernel};
 pub(super) const LINE: usize = BLOCK;
 /// As signed bytes, all that continue a character are at most this.
 pub(super) const LAST_CONTINUATION: i8 = 0xBF_u8 as i8;
+/// A shuffle moves bytes within so many.
+const LANE: usize = 16;
 /// So many bytes of text, each with a separator, fit one shuffle.
 const QUAD: usize = 4;
+/// A line's shuffles are each written whole, at a place that a byte can name.
+const LINE_ROOM: usize = u8::MAX as usize + LANE;
 
 /// For each width of separator, and each [`QUAD`] bits of `kept` below as many of `parted`: the shuffle
 /// that writes them from those bytes followed by the separator, and how much it writes.
@@ -33,14 +37,13 @@ static SHUFFLES: [([[u8; 16]; 256], [u8; 256]); QUAD] = {
     shuffles
 };
 
-/// A bit for each byte of a line of text.
-pub(super) struct JoinedLine {
-    /// It is written.
-    pub(super) kept: u64,
-    /// A separator follows it.
-    pub(super) parted: u64,
-    /// It starts white space inside a token.
-    pub(super) spaces: u64,
+/// A bit for each byte of the whole characters in a line of text.
+pub(super) struct WholeCharacters {
+    pub(super) inside: u64,
+    /// It starts its character.
+    pub(super) firsts: u64,
+    /// It ends its character.
+    pub(super) lasts: u64,
 }
 
 /// The first `N` of `values`, with zeros after their end.
@@ -59,6 +62,17 @@ fn padded<T: Copy + Default, const N: usize>(values: &[T]) -> [T; N] {
             &spare
         }
     }
+}
+
+/// The cuts and the codes of the next line, from the character on that has the first byte of `lane`.
+#[inline(always)]
+fn of_lane(joining: &Joining, starts: u64, lane: usize) -> (__m128i, __m256i) {
+    let character = (starts >> 1 & ((1 << (lane * LANE)) - 1)).count_ones() as usize;
+    let cuts: &[u8] = bytemuck::cast_slice(joining.cuts.get(character..).unwrap_or_default());
+    (
+        cast(padded::<_, LANE>(cuts)),
+        cast(padded::<_, LANE>(joining.codes.get(character..).unwrap_or_default())),
+    )
 }
 
 /// Proof that the processor has AVX2, BMI1, BMI2, LZCNT and POPCNT: only `detect` makes one.
@@ -92,13 +106,6 @@ impl Avx2 {
         unsafe { _bzhi_u64(u64::MAX, count.min(LINE) as u32) }
     }
 
-    /// Deals the low bits of `bits` out to the set bits of `places`.
-    #[inline(always)]
-    pub(super) fn deposit(self, bits: u64, places: u64) -> u64 {
-        // SAFETY: `self` proves BMI2; no memory is touched.
-        unsafe { _pdep_u64(bits, places) }
-    }
-
     /// The top bit of each byte.
     #[inline(always)]
     fn signs(self, low: __m256i, high: __m256i) -> u64 {
@@ -114,17 +121,31 @@ impl Avx2 {
         unsafe { self.signs(_mm256_cmpgt_epi8(low, limits), _mm256_cmpgt_epi8(high, limits)) }
     }
 
-    /// A bit for each of the first 64 `codes` that is 0 or missing.
+    /// For each byte in one `half` of the next line: whether its character has a cut after it, and whether that
+    /// is white space. PDEP would be shorter, but takes hundreds of cycles on AMD processors before Zen 3.
     #[inline(always)]
-    fn zeros(self, codes: &[u16]) -> u64 {
+    fn cuts_and_spaces(self, joining: &Joining, line: [u8; LINE], starts: u64, half: usize) -> [__m256i; 2] {
         const IN_ORDER: i32 = 0b11_01_10_00;
-        let ([a, b, c, d], zero): ([__m256i; 4], _) = (cast(padded::<_, LINE>(codes)), self.zero());
+        const AFTER_FIRST: [u8; LANE] = [0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1];
+        let bytes = cast::<_, [__m256i; 2]>(line)[half];
+        let (low_cuts, low_codes) = of_lane(joining, starts, 2 * half);
+        let (high_cuts, high_codes) = of_lane(joining, starts, 2 * half + 1);
         // SAFETY: `self` proves AVX2; no memory is touched.
         unsafe {
+            // A running sum of the starts numbers each byte's character within its lane.
+            let is_start = _mm256_cmpgt_epi8(bytes, _mm256_set1_epi8(LAST_CONTINUATION));
+            let mut index = _mm256_and_si256(is_start, cast([AFTER_FIRST; 2]));
+            index = _mm256_add_epi8(index, _mm256_bslli_epi128::<1>(index));
+            index = _mm256_add_epi8(index, _mm256_bslli_epi128::<2>(index));
+            index = _mm256_add_epi8(index, _mm256_bslli_epi128::<4>(index));
+            index = _mm256_add_epi8(index, _mm256_bslli_epi128::<8>(index));
             // Signed saturation keeps every code but 0 from becoming 0.
-            let low = _mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(a, b));
-            let high = _mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(c, d));
-            self.signs(_mm256_cmpeq_epi8(low, zero), _mm256_cmpeq_epi8(high, zero))
+            let codes = _mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(low_codes, high_codes));
+            let cuts = _mm256_set_m128i(high_cuts, low_cuts);
+            [
+                _mm256_cmpgt_epi8(_mm256_shuffle_epi8(cuts, index), self.zero()),
+                _mm256_cmpeq_epi8(_mm256_shuffle_epi8(codes, index), self.zero()),
+            ]
         }
     }
 
@@ -145,26 +166,16 @@ impl Avx2 {
     }
 
     /// Moves `joining` past the whole characters of its next line. `starts` has a bit for each byte that starts a
-    /// character, as those after the end do; `is_cut` and `is_space` have one for each character.
+    /// character, as those after the end do.
     #[inline(always)]
-    pub(super) fn take_line(
-        self,
-        joining: &mut Joining,
-        starts: u64,
-        is_cut: u64,
-        is_space: u64,
-    ) -> JoinedLine {
+    pub(super) fn take_line(self, joining: &mut Joining, starts: u64) -> WholeCharacters {
         let length = ((starts | 1).ilog2() as usize).max(1).min(joining.length);
         let inside = self.lowest(length);
         let (firsts, lasts) = (starts & inside, starts >> 1 & inside);
-        let (dropped, characters) = (is_cut & is_space, firsts.count_ones() as usize);
+        let characters = firsts.count_ones() as usize;
         (joining.cuts, joining.codes) = (&joining.cuts[characters..], &joining.codes[characters..]);
         (joining.text, joining.length) = (&joining.text[length..], joining.length - length);
-        JoinedLine {
-            kept: inside & !((self.deposit(dropped, lasts) << 1) - self.deposit(dropped, firsts)),
-            parted: self.deposit(is_cut & !is_space, lasts),
-            spaces: self.deposit(is_space & !is_cut, firsts),
-        }
+        WholeCharacters { inside, firsts, lasts }
     }
 }
 
@@ -263,28 +274,34 @@ impl Kernel for Avx2 {
         let (shuffles, lengths) = SHUFFLES.get(width)?;
         let lane = |at: usize| joining.separator.get(at).copied().unwrap_or(0);
         let separator: __m128i = cast([u32::from_le_bytes([lane(0), lane(1), lane(2), 0]); QUAD]);
-        // Every byte may get a separator, and the last shuffle is written whole.
-        out.reserve((1 + width) * joining.length + LINE);
+        // Every byte may get a separator, and the last line has its full room.
+        out.reserve((1 + width) * joining.length + LINE_ROOM);
         let (room, mut written, mut spaces_kept) = (out.spare_capacity_mut(), 0, 0);
         while joining.length > 0 {
             let line: [u8; LINE] = padded(joining.text);
-            let (is_cut, is_space) =
-                (self.bits(bytemuck::cast_slice(joining.cuts)), self.zeros(joining.codes));
             let starts = self.above(line, LAST_CONTINUATION);
-            let JoinedLine { kept, parted, spaces } = self.take_line(&mut joining, starts, is_cut, is_space);
-            spaces_kept |= spaces;
-            for (half, quads) in cast::<_, [[i32; 8]; 2]>(line).into_iter().enumerate() {
-                let (kept, parted) = (kept >> (half * LINE / 2), parted >> (half * LINE / 2));
-                let choices = self.deposit(kept, LOW_HALVES) | self.deposit(parted, !LOW_HALVES);
-                for (quad, choice) in quads.into_iter().zip(choices.to_le_bytes()) {
+            let low = self.cuts_and_spaces(&joining, line, starts, 0);
+            let high = self.cuts_and_spaces(&joining, line, starts, 1);
+            let (is_cut, is_space) = (self.signs(low[0], high[0]), self.signs(low[1], high[1]));
+            let WholeCharacters { inside, firsts, lasts } = self.take_line(&mut joining, starts);
+            let (kept, parted) = (inside & !(is_cut & is_space), lasts & is_cut & !is_space);
+            spaces_kept |= firsts & is_space & !is_cut;
+            let even = (kept & LOW_HALVES) | (parted & LOW_HALVES) << QUAD;
+            let odd = (kept >> QUAD & LOW_HALVES) | (parted & !LOW_HALVES);
+            let (target, mut at) = (&mut room[written..][..LINE_ROOM], 0);
+            for (pair, quads) in cast::<_, [[i32; 2]; 8]>(line).into_iter().enumerate() {
+                for (quad, choices) in quads.into_iter().zip([even, odd]) {
+                    let choice = (choices >> (pair * 2 * QUAD)) as u8;
                     let shuffle = cast(shuffles[usize::from(choice)]);
                     // SAFETY: `self` proves AVX2; no memory is touched.
                     let bytes: [u8; 16] =
                         cast(unsafe { _mm_shuffle_epi8(_mm_insert_epi32::<0>(separator, quad), shuffle) });
-                    room[written..][..bytes.len()].copy_from_slice(&bytes.map(MaybeUninit::new));
-                    written += usize::from(lengths[usize::from(choice)]);
+                    // The cast changes no number, and saves the checks.
+                    target[usize::from(at as u8)..][..LANE].copy_from_slice(&bytes.map(MaybeUninit::new));
+                    at += usize::from(lengths[usize::from(choice)]);
                 }
             }
+            written += at;
         }
         // SAFETY: each write above started at the end of those before, and `written` grew by no more than it.
         unsafe { out.set_len(out.len() + written) };

@@ -6,7 +6,7 @@ use bytemuck::cast;
 
 use super::{
     Avx2, CHARACTERS, Characters, Joining, Kernel,
-    avx2::{JoinedLine, LAST_CONTINUATION, LINE},
+    avx2::{LAST_CONTINUATION, LINE, WholeCharacters},
 };
 
 /// Proof that the processor has what [`Avx2`] needs, and AVX-512 F, BW, DQ, VL, VBMI and VBMI2.
@@ -75,6 +75,13 @@ impl Avx512 {
         }
     }
 
+    /// Deals the low bits of `bits` out to the set bits of `places`.
+    #[inline(always)]
+    fn deposit(self, bits: u64, places: u64) -> u64 {
+        // SAFETY: `self` proves BMI2; no memory is touched.
+        unsafe { _pdep_u64(bits, places) }
+    }
+
     /// Gives each byte `LANES` lanes, itself and then the separator, and packs those that are wanted.
     #[inline(always)]
     fn join_in_lanes<const LANES: usize>(self, mut joining: Joining, out: &mut Vec<u8>) -> bool {
@@ -92,12 +99,14 @@ impl Avx512 {
             let line = self.full_line(joining.text);
             let (is_cut, is_space) =
                 (self.bits(bytemuck::cast_slice(joining.cuts)), self.zeros(joining.codes));
-            let JoinedLine { kept, parted, spaces } =
-                self.0.take_line(&mut joining, self.starts(line), is_cut, is_space);
-            spaces_kept |= spaces;
+            let WholeCharacters { inside, firsts, lasts } = self.0.take_line(&mut joining, self.starts(line));
+            let dropped = is_cut & is_space;
+            let kept = inside & !((self.deposit(dropped, lasts) << 1) - self.deposit(dropped, firsts));
+            let parted = self.deposit(is_cut & !is_space, lasts);
+            spaces_kept |= self.deposit(is_space & !is_cut, firsts);
             for first in (0..LINE).step_by(LINE / LANES) {
-                let wanted = self.0.deposit(kept >> first, own_lanes)
-                    | (self.0.deposit(parted >> first, own_lanes) * separator_lanes);
+                let wanted = self.deposit(kept >> first, own_lanes)
+                    | (self.deposit(parted >> first, own_lanes) * separator_lanes);
                 // SAFETY: `self` proves AVX-512; no memory is touched.
                 let packed: [u8; LINE] = cast(unsafe {
                     let sources = _mm512_add_epi8(sources, _mm512_set1_epi8(first as i8));
@@ -204,7 +213,7 @@ impl Kernel for Avx512 {
     fn characters(self, text: &[u8], most: usize, table: &[u32; 0x10000]) -> Option<Characters> {
         let line = self.full_line(text);
         let starts = self.starts(line);
-        let length = (self.0.deposit(1 << CHARACTERS, starts).trailing_zeros() as usize).min(most);
+        let length = (self.deposit(1 << CHARACTERS, starts).trailing_zeros() as usize).min(most);
         let count = (starts & self.0.lowest(length)).count_ones() as usize;
         // SAFETY: `self` proves AVX-512. Every point is masked to 16 bits, so the gather stays inside `table`.
         unsafe {
