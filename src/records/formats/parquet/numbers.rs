@@ -35,8 +35,13 @@ pub(super) struct TokenNumbers<'t> {
 /// The key of the token in the first `length` bytes of `text`.
 #[inline(always)]
 fn key(text: &[u8], length: usize) -> u128 {
-    let padded = || std::array::from_fn(|at| text.get(at).copied().unwrap_or(END));
-    let bytes = u128::from_le_bytes(text.first_chunk().copied().unwrap_or_else(padded));
+    // Out of line, or the usual case too is read byte by byte.
+    #[cold]
+    #[inline(never)]
+    fn last_bytes(text: &[u8]) -> u128 {
+        u128::from_le_bytes(std::array::from_fn(|at| text.get(at).copied().unwrap_or(END)))
+    }
+    let bytes = text.first_chunk().map_or_else(|| last_bytes(text), |&bytes| u128::from_le_bytes(bytes));
     (bytes | u128::MAX << (length.min(KEY_BYTES) * u8::BITS as usize)) & KEY_MASK
 }
 
@@ -126,6 +131,7 @@ mod tests {
             };
             assert_eq!(numbers, batch.iter().map(&mut first).collect::<Vec<_>>());
         }
-        assert_eq!(table.page.len(), expected.keys().map(|token| size_of::<u32>() + token.len()).sum());
+        let page_length: usize = expected.keys().map(|token| size_of::<u32>() + token.len()).sum();
+        assert_eq!(table.page.len(), page_length);
     }
 }

@@ -28,6 +28,8 @@ use crate::records::{
 
 /// A page ends with the row that brings it to so many values.
 const PAGE_VALUES: usize = 1 << 15;
+/// More than the bytes of a page's header.
+const HEADER_ROOM: usize = 64;
 /// Numbers are packed so many at a time.
 const PACKED_GROUP: usize = 8;
 
@@ -168,35 +170,38 @@ pub(super) fn encode<'t>(
         }
     }
     pages.extend((open.values > 0).then(|| open.encode(dictionary.count)));
-    write_pages(&dictionary, pages, rows, column, level)
+    write_pages(dictionary, pages, rows, column, level)
 }
 
 fn write_pages(
-    dictionary: &TokenNumbers,
+    dictionary: TokenNumbers,
     pages: Vec<(Vec<u8>, usize)>,
     rows_written: u64,
     column: ColumnDescPtr,
     level: Option<i32>,
 ) -> Result<(Bytes, ColumnCloseResult)> {
-    let stored = |page: &[u8]| {
-        level.map_or_else(|| Ok(page.to_vec()), |level| zstd::bulk::compress(page, level)).map(Bytes::from)
+    let stored = |page: Vec<u8>| match level {
+        Some(level) => zstd::bulk::compress(&page, level).map(Bytes::from),
+        None => Ok(page.into()),
     };
-    let mut sink = TrackedWrite::new(Vec::new());
+    let lengths = pages.iter().map(|(page, _)| page.len()).chain([dictionary.page.len()]);
+    let mut sink = TrackedWrite::new(Vec::with_capacity(lengths.map(|length| HEADER_ROOM + length).sum()));
     let mut writer = SerializedPageWriter::new(&mut sink);
-    let (buf, num_values) = (stored(&dictionary.page)?, dictionary.count);
+    let (length, num_values, buf) = (dictionary.page.len(), dictionary.count, stored(dictionary.page)?);
     let page = Page::DictionaryPage { buf, num_values, encoding: Encoding::PLAIN, is_sorted: false };
-    let first = writer.write_page(CompressedPage::new(page, dictionary.page.len()))?;
+    let first = writer.write_page(CompressedPage::new(page, length))?;
     let (mut plain_size, mut all_values) = (first.uncompressed_size, 0);
     for (bytes, values) in pages {
+        let length = bytes.len();
         let page = Page::DataPage {
-            buf: stored(&bytes)?,
+            buf: stored(bytes)?,
             num_values: values as u32,
             encoding: Encoding::RLE_DICTIONARY,
             def_level_encoding: Encoding::RLE,
             rep_level_encoding: Encoding::RLE,
             statistics: None,
         };
-        plain_size += writer.write_page(CompressedPage::new(page, bytes.len()))?.uncompressed_size;
+        plain_size += writer.write_page(CompressedPage::new(page, length))?.uncompressed_size;
         all_values += values;
     }
     let bytes = Bytes::from(sink.into_inner()?);
