@@ -59,22 +59,24 @@ const SCRAP_REACH: usize = 3;
 /// Flags the Han tokens that are unknown words, or single characters before one, or two bound characters.
 #[inline(always)]
 fn flag_scraps(cuts: &[bool], classes: &[Class], profiles: &Profiles, flags: &mut [u8]) {
-    let count = flags.len();
+    // As bytes: with `bool`s, the compiler chooses between profiles by a branch, and does not vectorise the loop.
+    let (count, cuts): (_, &[u8]) = (flags.len(), bytemuck::cast_slice(cuts));
     let cuts = [&cuts[..count], &cuts[1..][..count], &cuts[2..][..count], &cuts[3..][..count]];
     let [singles, pairs, threes, _] = profiles;
     let here = [&singles[..count], &pairs[..count], &threes[..count]];
     let next = [&singles[1..][..count], &pairs[1..][..count], &threes[1..][..count]];
     let classes = &classes[..count];
     for at in 0..count {
-        let is_unknown = |ends_after_two: bool, pair: Profile, three: Profile| {
-            (ends_after_two & (pair == Profile::NONE)) | (!ends_after_two & (three == Profile::NONE))
+        let is_unknown = |ends_after_two: u8, pair: Profile, three: Profile| {
+            (ends_after_two & u8::from(pair == Profile::NONE))
+                | (!ends_after_two & u8::from(three == Profile::NONE))
         };
         let [starts, is_single, third, fourth] = [cuts[0][at], cuts[1][at], cuts[2][at], cuts[3][at]];
         let first_is_unknown = !is_single & is_unknown(third, here[1][at], here[2][at]);
         let second_is_unknown = !third & is_unknown(fourth, next[1][at], next[2][at]);
-        let are_bound = third & here[0][at].is_seldom_a_word() & next[0][at].is_seldom_a_word();
+        let are_bound = third & u8::from(here[0][at].is_seldom_a_word() & next[0][at].is_seldom_a_word());
         let has_scraps = first_is_unknown | (is_single & (second_is_unknown | are_bound));
-        flags[at] = u8::from(starts & classes[at].is_han() & has_scraps);
+        flags[at] = starts & has_scraps & u8::from(classes[at].is_han());
     }
 }
 
