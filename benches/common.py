@@ -169,5 +169,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def machine() -> str:
     facts = Path("/proc/cpuinfo")
-    name = re.search(r"model name\s*: (.*)", facts.read_text() if facts.exists() else "")
-    return f"{os.cpu_count()} cores of {name[1] if name else 'an unknown processor'}"
+    text = facts.read_text() if facts.exists() else ""
+    name = re.search(r"model name\s*: (.*)", text)
+    vectors = " with AVX-512" if "avx512_vbmi2" in text else " with AVX2" if "avx2" in text else ""
+    return f"{os.cpu_count()} cores of {name[1] if name else 'an unknown processor'}{vectors}"

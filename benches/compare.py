@@ -6,6 +6,8 @@ import json
 import random
 import statistics
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -24,6 +26,7 @@ from common import (
     machine,
     main,
     output,
+    seconds,
     table,
     word_f1,
 )
@@ -86,6 +89,30 @@ def peers(data: Data) -> str:
         + f"\nTraining on pku.train takes qieci {ours[0]:.0f} s and {ours[1]:.0f} MB,"
         + f" and Vaporetto {theirs[0]:.0f} s and {theirs[1]:.0f} MB."
     )
+
+
+def side_by_side(command: Command) -> float:
+    """The seconds for each of two copies that run at once."""
+    started = time.perf_counter()
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(seconds, [command] * 2))
+    return (time.perf_counter() - started) / 2
+
+
+def scaling(data: Data) -> str:
+    build(ROOT / "benches" / "peers", "--example", "jieba")
+    one: Command = [QIECI, "cut", data.mix(), *ONE_THREAD]
+    jobs: dict[str, Command | Callable[[], float]] = {
+        "qieci": one,
+        "qieci general": [*one, "--standard", "general"],
+        "qieci crf": [*one, "--decoder", "crf"],
+        "qieci, 4.1M lexicon": [*one, "--lexicon", data.lexicon()],
+        "qieci, two threads": [QIECI, "cut", data.mix(), "--threads", "2"],
+        "qieci, two processes": partial(side_by_side, one),
+    }
+    times = alternate({"jieba-rs": [PEERS / "jieba", data.mix()], **jobs}, data.rounds)
+    rows = ([name, times.speedup(name, "jieba-rs"), times.speedup(name, "qieci")] for name in jobs)
+    return f"{table(['', '× jieba-rs', '× the first row'], rows)}\n\nOn {machine()}, {data.rounds} rounds."
 
 
 def stages(data: Data) -> str:
@@ -180,4 +207,4 @@ def python(data: Data) -> str:
 
 
 if __name__ == "__main__":
-    main(__doc__, "performance.md", [peers, stages, user_words, cliffs, python])
+    main(__doc__, "performance.md", [peers, scaling, stages, user_words, cliffs, python])
