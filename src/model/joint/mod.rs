@@ -16,7 +16,7 @@ use self::{
     windows::Windows,
 };
 use super::{
-    Decoder,
+    Decoder, VOCABULARY,
     crf::{Crf, CrfScores, NAT, Profiles, ROWS, chain::Chain, marginals::Marginals},
     dictionary::Dictionary,
     perceptron::{BUCKETS, FEWEST_BUCKETS, WeightBucket},
@@ -32,10 +32,12 @@ use crate::{
 /// The CRF is unsure of a gap whose margin is below this. Half as much is a twentieth faster, and loses names on
 /// the development sets.
 const GATE: i16 = NAT;
-/// What the longer words of a domain list get beyond any lexicon's bonus.
+/// A CRF that has seen little is more often sure and wrong. Version 1 models were released with this gate too.
+const CAUTIOUS_GATE: i16 = 3 * NAT / 2;
+/// On the development sets, `GATE` costs models of 18,000 and 35,000 words accuracy, and one of 55,000 none.
+const LARGE_VOCABULARY: usize = 50_000;
+/// What the longer words of a domain list get beyond any lexicon's bonus, except in a version 1 model.
 const DOMAIN_BONUS: i16 = 2 * NAT;
-/// A version 1 model keeps the gate that it was released with, and has no such bonus.
-const VERSION_1_GATE: i16 = 3 * NAT / 2;
 /// Gated dual decomposition is there to match the paper's form, and gives speed up for that.
 const WIDE_GATE: i16 = 4 * NAT;
 
@@ -79,15 +81,15 @@ impl Joint {
         if !bonuses.iter().all(|bonus| (0..=LARGEST_BONUS).contains(bonus)) {
             return Err(file.bad_section(BONUSES));
         }
-        let (gate, domain_bonus) =
-            if file.version() == 1 { (VERSION_1_GATE, 0) } else { (GATE, DOMAIN_BONUS) };
+        let is_version_1 = file.version() == 1;
+        let has_seen_little = file.table::<u32>(VOCABULARY)?.len() < LARGE_VOCABULARY;
         Ok(Some(Joint {
             dictionary: Dictionary::open(file)?,
             crf: Crf::open(file)?,
             perceptron,
             bonuses,
-            gate,
-            domain_bonus,
+            gate: if is_version_1 || has_seen_little { CAUTIOUS_GATE } else { GATE },
+            domain_bonus: if is_version_1 { 0 } else { DOMAIN_BONUS },
         }))
     }
 

@@ -4,7 +4,10 @@ use super::{search::Scorer, *};
 use crate::{
     Model,
     kernel::Portable,
-    model::crf::chain::tests::{path_score, paths},
+    model::{
+        FORMAT,
+        crf::chain::tests::{path_score, paths},
+    },
 };
 
 /// Short strings of characters that form many overlapping words.
@@ -81,4 +84,25 @@ fn the_word_search_is_exact_when_its_beam_is_wide_enough() {
         BeamSearch::default().run(&scorer, |_| [0; 2], &chars.gaps, span, SearchWidth::EXACT, &mut cuts);
         assert_best(&cuts, &chars.gaps, |path| word_score(&scorer, path));
     });
+}
+
+#[test]
+fn a_model_of_a_small_corpus_searches_wider_windows() {
+    let widest_margin_searched = |model: &Model| {
+        let (joint, mut widest) = (model.joint().unwrap(), 0);
+        for chars in texts() {
+            let mut scratch = JointScratch::default();
+            joint.features(&chars, &mut scratch);
+            joint.decode(Decoder::Joint, &chars, &[], &mut scratch, &mut Vec::new(), &mut Vec::new());
+            let searched = scratch.gaps.iter().zip(scratch.margins()).filter(|(gap, _)| **gap == Gap::Free);
+            widest = searched.fold(widest, |widest, (_, margin)| widest.max(margin.abs()));
+        }
+        widest
+    };
+    let large = Model::embedded().unwrap();
+    let mut sections = large.file().to_sections();
+    sections.put(VOCABULARY, &large.vocabulary()[..20_000]);
+    let small = Model::from_container(sections.seal(FORMAT).unwrap()).unwrap();
+    assert_eq!(widest_margin_searched(&large), NAT - 1);
+    assert_eq!(widest_margin_searched(&small), 3 * NAT / 2 - 1);
 }
