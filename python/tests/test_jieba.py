@@ -79,6 +79,7 @@ def test_the_attributes_that_programs_read():
     assert (own.FREQ["云杉木板材"], own.FREQ["云杉木板"], own.FREQ["北京"]) == (9, 0, 0)
     assert own.gen_pfdict(own.get_dict_file())[0]["图书馆"] == own.FREQ["图书馆"] == jieba.get_FREQ("图书馆")
     assert jieba.__version__ == "0.42.1" and jieba.default_logger.name == "jieba"
+    assert jieba.DEFAULT_DICT_NAME == "dict.txt"
     assert not hasattr(jieba, "lac_small") and hasattr(jieba, "posseg") and hasattr(jieba, "analyse")
 
 
